@@ -1,0 +1,71 @@
+package atlasteams
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/atlasteams/atlasteams/internal/transport"
+)
+
+const (
+	tokenPath  = "/api/oauth/token"
+	revokePath = "/api/oauth/revoke"
+)
+
+// A serviceAccount mints and revokes its own tokens.
+type serviceAccount struct {
+	cfg    *config
+	wire   http.RoundTripper
+	retry  func(http.RoundTripper) http.RoundTripper
+	tokens *transport.Tokens
+}
+
+func newServiceAccount(cfg *config, wire http.RoundTripper, retry func(http.RoundTripper) http.RoundTripper) *serviceAccount {
+	a := &serviceAccount{cfg: cfg, wire: wire, retry: retry}
+	a.tokens = transport.NewTokens(a.mint)
+	return a
+}
+
+// mint makes one request. The API call that needs the token does the retrying,
+// under its own context and deadline.
+func (a *serviceAccount) mint(ctx context.Context) (*oauth2.Token, error) {
+	grant := clientcredentials.Config{
+		ClientID:     a.cfg.auth.id,
+		ClientSecret: a.cfg.auth.secret,
+		TokenURL:     a.cfg.baseURL + tokenPath,
+		AuthStyle:    oauth2.AuthStyleInHeader, // or oauth2 repeats a refused request in another style
+	}
+	client := &http.Client{Transport: transport.Timeout(transport.Redact(a.wire, a.cfg.auth.secret), a.cfg.attemptTimeout)}
+	token, err := grant.Token(context.WithValue(ctx, oauth2.HTTPClient, client))
+	if err != nil && !errors.As(err, new(*oauth2.RetrieveError)) && !errors.As(err, new(*url.Error)) {
+		return nil, transport.BadAnswerError("the answer holds no access token")
+	}
+	return token, err
+}
+
+func (a *serviceAccount) revoke(ctx context.Context) error {
+	return a.tokens.Release(ctx, func(token string) error {
+		form := url.Values{"token": {token}, "token_type_hint": {"access_token"}}
+		req, err := http.NewRequestWithContext(ctx, http.MethodPost, a.cfg.baseURL+revokePath, strings.NewReader(form.Encode()))
+		if err != nil {
+			return err
+		}
+		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		req.SetBasicAuth(url.QueryEscape(a.cfg.auth.id), url.QueryEscape(a.cfg.auth.secret)) // as oauth2 does, after RFC 6749
+		resp, err := a.retry(transport.Redact(a.wire, a.cfg.auth.secret, token)).RoundTrip(req)
+		return failure(ctx, http.MethodPost, revokePath, resp, err)
+	})
+}
+
+func sourceTokens(source oauth2.TokenSource) *transport.Tokens {
+	return transport.NewTokens(func(context.Context) (*oauth2.Token, error) { return source.Token() })
+}
+
+// lacksRole tells a 401 about permissions from one about the token.
+func lacksRole(resp *http.Response) bool { return newAPIError("", "", resp).Code.lacksRole() }

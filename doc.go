@@ -1,0 +1,14 @@
+// Package atlasteams is a client for the teams and team members of the MongoDB
+// Atlas Administration API. It is not a MongoDB product.
+//
+// Start with [NewClient] and [Client.ListTeamUsers]. The client is made to run
+// unattended:
+//
+//   - [Pager.Collect] returns a whole list or an error, never part of one.
+//   - A read is retried. A write is sent again only if it surely had no effect;
+//     where that is in doubt, the error matches [ErrOutcomeUnknown].
+//   - Errors work with [errors.Is] and, as [*APIError], with [errors.As].
+//
+// Package teamsync makes a team match a list of addresses, and package
+// atlastest is an in-memory Atlas to test against.
+package atlasteams

@@ -1,0 +1,248 @@
+package atlasteams
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/atlasteams/atlasteams/internal/transport"
+)
+
+// An [*APIError] matches these with [errors.Is]. Where Atlas's code and status
+// disagree, the code decides.
+var (
+	// ErrBadRequest is a 400: Atlas found the request invalid or over a limit.
+	ErrBadRequest = errors.New("bad request")
+	// ErrUnauthorized is a 401. Atlas also says 401 when good credentials lack
+	// a role, so test for [ErrForbidden] first to tell the two apart.
+	ErrUnauthorized = errors.New("unauthorized")
+	// ErrForbidden is a 403, or a 401 with [CodeUserUnauthorized],
+	// [CodeUserCannotAccessOrg] or [CodeNotOrgOwner].
+	ErrForbidden = errors.New("forbidden")
+	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject].
+	ErrNotFound = errors.New("not found")
+	// ErrConflict is a 409, or [CodeCannotDeleteTeamAssignedToProject].
+	ErrConflict = errors.New("conflict")
+	// ErrRateLimited is a 429, or [CodeInvitationsRateLimitedIP].
+	ErrRateLimited = errors.New("rate limited")
+	// ErrServer is a 5xx.
+	ErrServer = errors.New("server error")
+	// ErrUnsupportedVersion is a 406 or 410. The client also returns it, along
+	// with [ErrInvalidArgument], for a call that its API version lacks.
+	ErrUnsupportedVersion = errors.New("unsupported API version")
+)
+
+// These come from the client itself.
+var (
+	// ErrInvalidArgument means that the call was refused before any request.
+	ErrInvalidArgument = errors.New("invalid argument")
+	// ErrInvalidResponse means that an answer was not the thing asked for: a
+	// redirect, a body of another shape or over 32 MiB, or a list with no end.
+	ErrInvalidResponse = errors.New("invalid response")
+	// ErrListChanged means that a list changed between its pages in a way that
+	// may have hidden an item.
+	ErrListChanged = errors.New("the list changed while it was being read")
+	// ErrOutcomeUnknown means that a write may or may not have taken effect, so
+	// it was not sent again. The error matches its cause as well. Read the
+	// state back before repeating the write.
+	ErrOutcomeUnknown = errors.New("the write may or may not have taken effect")
+)
+
+// ErrorCode is Atlas's name for a failure. One without a constant here is kept
+// as it comes.
+type ErrorCode string
+
+// The codes that these endpoints are known to return.
+const (
+	CodeOrgNotFound      ErrorCode = "ORG_NOT_FOUND"
+	CodeTeamNotFound     ErrorCode = "TEAM_NOT_FOUND"
+	CodeTeamNameNotFound ErrorCode = "TEAM_NAME_NOT_FOUND"
+	CodeUserNotInOrg     ErrorCode = "USER_NOT_IN_ORG"
+	CodeResourceNotFound ErrorCode = "RESOURCE_NOT_FOUND"
+
+	CodeTeamNameNotAvailable              ErrorCode = "TEAM_NAME_NOT_AVAILABLE"
+	CodeUserAlreadyInTeam                 ErrorCode = "USER_ALREADY_IN_TEAM"
+	CodeCannotDeleteTeamAssignedToProject ErrorCode = "CANNOT_DELETE_TEAM_ASSIGNED_TO_PROJECT"
+
+	CodeValidationError              ErrorCode = "VALIDATION_ERROR"
+	CodeInvalidTeamName              ErrorCode = "INVALID_TEAM_NAME"
+	CodeMaxUsersPerTeamExceeded      ErrorCode = "MAX_USERS_PER_TEAM_EXCEEDED"
+	CodeCannotCreateEmptyTeam        ErrorCode = "CANNOT_CREATE_EMPTY_TEAM"
+	CodeCannotRemoveLastUserFromTeam ErrorCode = "CANNOT_REMOVE_LAST_USER_FROM_TEAM"
+
+	CodeInvalidClient            ErrorCode = "invalid_client" // from the token endpoint
+	CodeUserUnauthorized         ErrorCode = "USER_UNAUTHORIZED"
+	CodeUserCannotAccessOrg      ErrorCode = "USER_CANNOT_ACCESS_ORG"
+	CodeNotOrgOwner              ErrorCode = "NOT_ORG_OWNER"
+	CodeIPAddressNotOnAccessList ErrorCode = "IP_ADDRESS_NOT_ON_ACCESS_LIST"
+	CodeOrgRequiresAccessList    ErrorCode = "ORG_REQUIRES_ACCESS_LIST"
+	CodeAccessForbidden          ErrorCode = "ACCESS_FORBIDDEN"
+
+	CodeRateLimited              ErrorCode = "RATE_LIMITED"
+	CodeRateLimitedTokenBucket   ErrorCode = "RATE_LIMITED_TOKEN_BUCKET"
+	CodeInvitationsRateLimitedIP ErrorCode = "INVITATIONS_RATE_LIMITED_IP"
+
+	CodeInvalidVersionDate ErrorCode = "INVALID_VERSION_DATE"
+	CodeVersionGone        ErrorCode = "VERSION_GONE"
+	CodeUnexpectedError    ErrorCode = "UNEXPECTED_ERROR"
+)
+
+// lacksRole reports whether the code blames permissions, not credentials.
+// Atlas has a NOT_ORG_… code for more roles than owner.
+func (c ErrorCode) lacksRole() bool {
+	return c == CodeUserUnauthorized || c == CodeUserCannotAccessOrg || strings.HasPrefix(string(c), "NOT_ORG_")
+}
+
+// APIError is a refusal by Atlas, or by a gateway in front of it. It is
+// returned as *APIError, possibly wrapped, so get it with [errors.As].
+type APIError struct {
+	Method, Path string // the request that failed, without its query
+
+	StatusCode int
+	Code       ErrorCode // empty if the answer has none
+	Reason     string    // the status in words
+	Detail     string    // Atlas's explanation, or the start of a body that is not Atlas's
+	Parameters []any     // the strings and numbers that Detail mentions
+	Fields     []FieldViolation
+	RetryAfter time.Duration // the wait that Atlas asked for, or 0
+}
+
+// FieldViolation is one thing that is wrong with a request's body.
+type FieldViolation struct {
+	Field       string `json:"field"`
+	Description string `json:"description"`
+}
+
+func newAPIError(method, path string, resp *http.Response) *APIError {
+	var body struct {
+		Error            any       `json:"error"` // a status from the API, a code from the token endpoint
+		ErrorCode        ErrorCode `json:"errorCode"`
+		Reason           string    `json:"reason"`
+		Detail           string    `json:"detail"`
+		ErrorDescription string    `json:"error_description"`
+		Parameters       []any     `json:"parameters"`
+		BadRequestDetail struct {
+			Fields []FieldViolation `json:"fields"`
+		} `json:"badRequestDetail"`
+	}
+	raw := transport.Bytes(resp)
+	_ = json.Unmarshal(raw, &body) // a field of the wrong type costs only that field
+	oauthCode, _ := body.Error.(string)
+
+	e := &APIError{
+		Method:     method,
+		Path:       path,
+		StatusCode: resp.StatusCode,
+		Code:       cmp.Or(body.ErrorCode, ErrorCode(oauthCode), ErrorCode(resp.Header.Get("X-Error-Code"))),
+		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
+		Detail:     cmp.Or(body.Detail, body.ErrorDescription),
+		Parameters: body.Parameters,
+		Fields:     body.BadRequestDetail.Fields,
+		RetryAfter: transport.RetryAfter(resp.Header),
+	}
+	if e.Detail == "" && body.ErrorCode == "" && body.Reason == "" && body.Error == nil {
+		e.Detail = oneLine(string(raw[:min(len(raw), 4096)]), maxExcerpt)
+	}
+	return e
+}
+
+// Error is one line: the request, status, code and detail, and what to do
+// where the cure is known.
+func (e *APIError) Error() string {
+	said := fmt.Sprintf("%d %s", e.StatusCode, cmp.Or(string(e.Code), e.Reason))
+	if e.Detail != "" {
+		said += ": " + e.Detail
+	}
+	for _, f := range e.Fields {
+		said += fmt.Sprintf(" [%s: %s]", f.Field, f.Description)
+	}
+	message := fmt.Sprintf("atlasteams: %s %s: %s", e.Method, e.Path, oneLine(said, maxMessage))
+	if cure := e.cure(); cure != "" {
+		message += " (" + cure + ")"
+	}
+	return message
+}
+
+func (e *APIError) cure() string {
+	switch kind := e.kind(); {
+	case e.Code == CodeIPAddressNotOnAccessList || e.Code == CodeOrgRequiresAccessList:
+		return "add this machine's IP address to the API access list of the service account or key"
+	case e.Code.lacksRole() || e.Code == CodeAccessForbidden:
+		return "give the service account or key a role in this organization: Organization Member to read, Organization Owner to write"
+	case e.Code == CodeCannotDeleteTeamAssignedToProject:
+		return "remove the team from its projects first"
+	case errors.Is(kind, ErrUnauthorized):
+		return "check that the credentials are right, and neither expired nor revoked"
+	case errors.Is(kind, ErrUnsupportedVersion):
+		return "pass WithAPIVersion a current version, such as " + defaultVersion + " or newer"
+	case e.StatusCode/100 == 3:
+		return "redirects are not followed; check the base URL"
+	case e.RetryAfter > 0:
+		return "retry after " + e.RetryAfter.String()
+	}
+	return ""
+}
+
+// Is makes [errors.Is] match e against [ErrNotFound] and its kin.
+func (e *APIError) Is(target error) bool {
+	if e.Code == CodeUserUnauthorized || e.Code == CodeUserCannotAccessOrg || e.Code == CodeNotOrgOwner {
+		return target == ErrForbidden || target == e.kind()
+	}
+	return target == e.kind()
+}
+
+func (e *APIError) kind() error {
+	switch e.Code {
+	case CodeOrgNotFound, CodeTeamNotFound, CodeTeamNameNotFound, CodeUserNotInOrg, CodeResourceNotFound:
+		return ErrNotFound
+	case CodeTeamNameNotAvailable, CodeUserAlreadyInTeam, CodeCannotDeleteTeamAssignedToProject:
+		return ErrConflict
+	case CodeRateLimited, CodeRateLimitedTokenBucket, CodeInvitationsRateLimitedIP:
+		return ErrRateLimited
+	case CodeIPAddressNotOnAccessList, CodeOrgRequiresAccessList, CodeAccessForbidden:
+		return ErrForbidden
+	case CodeInvalidVersionDate, CodeVersionGone:
+		return ErrUnsupportedVersion
+	case CodeInvalidClient:
+		return ErrUnauthorized
+	}
+	switch {
+	case e.StatusCode >= 500:
+		return ErrServer
+	case e.StatusCode < 400:
+		return ErrInvalidResponse
+	}
+	return statusKinds[e.StatusCode]
+}
+
+var statusKinds = map[int]error{
+	http.StatusBadRequest:      ErrBadRequest,
+	http.StatusUnauthorized:    ErrUnauthorized,
+	http.StatusForbidden:       ErrForbidden,
+	http.StatusNotFound:        ErrNotFound,
+	http.StatusNotAcceptable:   ErrUnsupportedVersion,
+	http.StatusConflict:        ErrConflict,
+	http.StatusGone:            ErrUnsupportedVersion,
+	http.StatusTooManyRequests: ErrRateLimited,
+}
+
+// The most characters of a server's text that an error shows.
+const (
+	maxExcerpt = 200
+	maxMessage = 600
+)
+
+// oneLine makes a server's text fit for a log line or a terminal.
+func oneLine(text string, limit int) string {
+	words := strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
+	runes := []rune(strings.Join(words, " "))
+	if len(runes) > limit {
+		return string(runes[:limit]) + "…"
+	}
+	return string(runes)
+}

@@ -1,0 +1,59 @@
+package transport
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"net/http"
+)
+
+const (
+	maxBody = 32 << 20
+	// maxPresize is the most that is allocated on the word of Content-Length.
+	maxPresize = 1 << 20
+
+	errTooLarge = BadAnswerError("the body is larger than 32 MiB")
+)
+
+// ReadBody reads each response to its end, so that the layers above see a
+// body that breaks off as a failed attempt, and can look at it with [Bytes].
+func ReadBody(next http.RoundTripper) http.RoundTripper {
+	return layer(func(req *http.Request) (*http.Response, error) {
+		resp, err := next.RoundTrip(req)
+		if err != nil {
+			return nil, err
+		}
+		if resp.Body == nil { // as http.Client does, put up with a mock that leaves it out
+			resp.Body = http.NoBody
+		}
+		defer resp.Body.Close()
+		if resp.ContentLength > maxBody {
+			return nil, errTooLarge
+		}
+		buf := bytes.NewBuffer(make([]byte, 0, min(max(resp.ContentLength, 0), maxPresize)+bytes.MinRead))
+		if _, err := buf.ReadFrom(io.LimitReader(resp.Body, maxBody+1)); err != nil {
+			return nil, fmt.Errorf("reading the body: %w", err)
+		}
+		if buf.Len() > maxBody {
+			return nil, errTooLarge
+		}
+		setBody(resp, buf.Bytes())
+		return resp, nil
+	})
+}
+
+// Bytes returns the whole body of a response that passed through [ReadBody].
+// It neither copies nor consumes it.
+func Bytes(resp *http.Response) []byte { return resp.Body.(*memoryBody).data }
+
+type memoryBody struct {
+	io.Reader
+	data []byte
+}
+
+func (*memoryBody) Close() error { return nil }
+
+func setBody(resp *http.Response, data []byte) {
+	resp.Body = &memoryBody{bytes.NewReader(data), data}
+	resp.ContentLength = int64(len(data))
+}

@@ -1,0 +1,80 @@
+package transport
+
+import (
+	"net/http"
+
+	"github.com/icholy/digest"
+)
+
+const (
+	// maxDigestSends allows for a used-up nonce and then a fresh one that
+	// expires on its way. It is also all that a wrong key costs.
+	maxDigestSends = 3
+	maxIdleNonces  = 64
+)
+
+// A nonce is a challenge and the number of requests signed with it.
+type nonce struct {
+	challenge *digest.Challenge
+	uses      int
+}
+
+// Digest signs requests with an API key.
+//
+// Reusing a nonce saves the challenge round trip. Each is lent to one request
+// at a time, so its counts reach the server in order. A server that allows no
+// reuse answers with a new challenge, which costs the same as asking for one.
+func Digest(next http.RoundTripper, username, password string) http.RoundTripper {
+	idle := make(chan *nonce, maxIdleNonces)
+	return layer(func(req *http.Request) (*http.Response, error) {
+		var n *nonce
+		select {
+		case n = <-idle:
+		default:
+		}
+		for sends := 1; ; sends++ {
+			signed, err := n.sign(req, username, password)
+			if err != nil {
+				return nil, unsentError{BadAnswerError(err.Error())}
+			}
+			resp, err := next.RoundTrip(signed)
+			if err != nil {
+				return nil, err // and the nonce is dropped: its request may yet arrive
+			}
+			challenge, err := digest.FindChallenge(resp.Header)
+			if resp.StatusCode != http.StatusUnauthorized || err != nil {
+				if n != nil {
+					select {
+					case idle <- n:
+					default:
+					}
+				}
+				return resp, nil
+			}
+			if sends == maxDigestSends {
+				return resp, nil
+			}
+			n = &nonce{challenge: challenge}
+		}
+	})
+}
+
+// sign leaves req unsigned if n is nil, to draw a challenge.
+func (n *nonce) sign(req *http.Request, username, password string) (*http.Request, error) {
+	if n == nil {
+		return req, nil
+	}
+	n.uses++
+	credentials, err := digest.Digest(n.challenge, digest.Options{
+		Method:   req.Method,
+		URI:      req.URL.RequestURI(),
+		GetBody:  req.GetBody,
+		Count:    n.uses,
+		Username: username,
+		Password: password,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return authorized(req, credentials.String()), nil
+}

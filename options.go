@@ -1,0 +1,274 @@
+package atlasteams
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+
+	"golang.org/x/oauth2"
+)
+
+const (
+	defaultBaseURL        = "https://cloud.mongodb.com"
+	defaultVersion        = "2025-03-12"
+	defaultRetries        = 4
+	defaultMinWait        = 500 * time.Millisecond
+	defaultMaxWait        = 90 * time.Second
+	defaultAttemptTimeout = 30 * time.Second
+)
+
+// Option configures [NewClient]. Of two that set the same thing, the later wins.
+type Option func(*config) error
+
+type config struct {
+	auth             credentials
+	fromEnv          bool
+	baseURL          string
+	transport        http.RoundTripper // nil for one of our own
+	clientTimeout    time.Duration     // of the caller's http.Client
+	userAgent        string
+	logger           *slog.Logger
+	version          string
+	envelope, pretty bool
+	retry            RetryPolicy
+	attemptTimeout   time.Duration
+}
+
+// An authKind is named after the option that chooses it.
+type authKind string
+
+const (
+	authServiceAccount authKind = "WithServiceAccount"
+	authAPIKey         authKind = "WithAPIKey"
+	authTokenSource    authKind = "WithTokenSource"
+)
+
+type credentials struct {
+	kind       authKind
+	id, secret string
+	source     oauth2.TokenSource
+}
+
+func newConfig(opts []Option) (*config, error) {
+	cfg := &config{
+		userAgent: "atlasteams",
+		version:   defaultVersion,
+		retry:     RetryPolicy{MaxRetries: defaultRetries, MinWait: defaultMinWait, MaxWait: defaultMaxWait},
+	}
+	for i, opt := range opts {
+		if opt == nil {
+			return nil, invalidf("option %d is nil", i+1)
+		}
+		if err := opt(cfg); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.fromEnv {
+		if err := cfg.readEnv(); err != nil {
+			return nil, err
+		}
+	}
+	if cfg.auth.kind == "" {
+		return nil, invalidf("no credentials: pass WithServiceAccount, WithAPIKey, WithTokenSource or FromEnv")
+	}
+	cfg.baseURL = cmp.Or(cfg.baseURL, defaultBaseURL)
+	cfg.attemptTimeout = cmp.Or(cfg.attemptTimeout, max(cfg.clientTimeout, 0), defaultAttemptTimeout)
+	cfg.logger = cmp.Or(cfg.logger, slog.New(slog.DiscardHandler))
+	return cfg, nil
+}
+
+func (cfg *config) setAuth(auth credentials) error {
+	if cfg.auth.kind != "" && cfg.auth.kind != auth.kind {
+		return invalidf("both %s and %s were given; pass one kind of credentials", cfg.auth.kind, auth.kind)
+	}
+	cfg.auth = auth
+	return nil
+}
+
+func withPair(kind authKind, idName, id, secretName, secret string) Option {
+	return func(cfg *config) error {
+		return cmp.Or(checkHeaderText(idName, id), checkHeaderText(secretName, secret),
+			cfg.setAuth(credentials{kind: kind, id: id, secret: secret}))
+	}
+}
+
+// WithServiceAccount authenticates as a service account. The client mints a
+// token on its first call and renews it; [Client.Close] revokes it.
+func WithServiceAccount(clientID, clientSecret string) Option {
+	return withPair(authServiceAccount, "clientID", clientID, "clientSecret", clientSecret)
+}
+
+// WithAPIKey authenticates with an API key, by HTTP digest.
+func WithAPIKey(publicKey, privateKey string) Option {
+	return withPair(authAPIKey, "publicKey", publicKey, "privateKey", privateKey)
+}
+
+// WithTokenSource takes bearer tokens from source, for processes that share
+// one. The client keeps a token until it is about to expire or Atlas refuses
+// it, and never revokes it.
+func WithTokenSource(source oauth2.TokenSource) Option {
+	return func(cfg *config) error {
+		if source == nil {
+			return invalidf("the token source must not be nil")
+		}
+		return cfg.setAuth(credentials{kind: authTokenSource, source: source})
+	}
+}
+
+// FromEnv reads what no other option sets from the variables that MongoDB's
+// tools use. Their names start with MONGODB_ATLAS_, and white space around a
+// value is dropped. Credentials are the first of these that is set:
+//
+//  1. ACCESS_TOKEN
+//  2. CLIENT_ID with CLIENT_SECRET
+//  3. PUBLIC_API_KEY with PRIVATE_API_KEY
+//  4. PUBLIC_KEY with PRIVATE_KEY
+//
+// Reaching half a pair is an error. The base URL is BASE_URL, or else
+// OPS_MANAGER_URL.
+func FromEnv() Option {
+	return func(cfg *config) error { cfg.fromEnv = true; return nil }
+}
+
+const envPrefix = "MONGODB_ATLAS_"
+
+func getenv(name string) string { return strings.TrimSpace(os.Getenv(envPrefix + name)) }
+
+func (cfg *config) readEnv() (err error) {
+	for _, name := range []string{"BASE_URL", "OPS_MANAGER_URL"} {
+		if value := getenv(name); value != "" && cfg.baseURL == "" {
+			if cfg.baseURL, err = parseBaseURL(envPrefix+name, value); err != nil {
+				return err
+			}
+		}
+	}
+	if cfg.auth.kind != "" {
+		return nil
+	}
+	if token := getenv("ACCESS_TOKEN"); token != "" {
+		return cmp.Or(checkHeaderText(envPrefix+"ACCESS_TOKEN", token),
+			WithTokenSource(oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token}))(cfg))
+	}
+	for _, pair := range []struct {
+		kind       authKind
+		id, secret string
+	}{
+		{authServiceAccount, "CLIENT_ID", "CLIENT_SECRET"},
+		{authAPIKey, "PUBLIC_API_KEY", "PRIVATE_API_KEY"},
+		{authAPIKey, "PUBLIC_KEY", "PRIVATE_KEY"},
+	} {
+		if id, secret := getenv(pair.id), getenv(pair.secret); id != "" || secret != "" {
+			return withPair(pair.kind, envPrefix+pair.id, id, envPrefix+pair.secret, secret)(cfg)
+		}
+	}
+	return invalidf("no credentials: set %[1]sCLIENT_ID and %[1]sCLIENT_SECRET, or %[1]sPUBLIC_API_KEY and %[1]sPRIVATE_API_KEY", envPrefix)
+}
+
+// WithBaseURL replaces https://cloud.mongodb.com, for token requests too.
+// Atlas for Government is https://cloud.mongodbgov.com. The URL must be https
+// unless its host is loopback, and may have a path prefix.
+func WithBaseURL(baseURL string) Option {
+	return func(cfg *config) (err error) {
+		cfg.baseURL, err = parseBaseURL("the base URL", baseURL)
+		return err
+	}
+}
+
+// WithHTTPClient sends every request, token requests included, through
+// client's Transport. Its Timeout, if set, stands in for [WithAttemptTimeout].
+// Its CheckRedirect and Jar are not used: redirects are never followed.
+// The client is not changed, and nil means the default.
+func WithHTTPClient(client *http.Client) Option {
+	return func(cfg *config) error {
+		cfg.transport, cfg.clientTimeout = nil, 0
+		if client != nil {
+			cfg.transport, cfg.clientTimeout = client.Transport, client.Timeout
+			if client.Transport == nil {
+				cfg.transport = http.DefaultTransport
+			}
+		}
+		return nil
+	}
+}
+
+// WithUserAgent replaces the User-Agent header, "atlasteams".
+func WithUserAgent(userAgent string) Option {
+	return func(cfg *config) error {
+		cfg.userAgent = userAgent
+		return checkHeaderText("the user agent", userAgent)
+	}
+}
+
+// WithLogger records each attempt at Debug, each wait before a retry at Info
+// and, once, the sunset of the API version at Warn. No record holds a secret
+// or an email address. Without it, or with nil, the client is silent.
+func WithLogger(logger *slog.Logger) Option {
+	return func(cfg *config) error { cfg.logger = logger; return nil }
+}
+
+// WithAPIVersion asks for the API as of date, in place of "2025-03-12".
+// Before "2025-02-19", user lists hold active users only, and their filters,
+// [Client.AddTeamUser], [Client.RemoveTeamUser] and [Client.InviteOrgUser] fail
+// with [ErrUnsupportedVersion] before anything is sent.
+func WithAPIVersion(date string) Option {
+	return func(cfg *config) error {
+		if !isVersion(date) {
+			return invalidf("the API version must be a date such as %s, not %q", defaultVersion, date)
+		}
+		cfg.version = date
+		return nil
+	}
+}
+
+// WithEnvelope asks Atlas to put the status in each body, for gateways that
+// hide HTTP statuses. Results and errors are the same as without it.
+func WithEnvelope() Option {
+	return func(cfg *config) error { cfg.envelope = true; return nil }
+}
+
+// WithPretty asks Atlas to indent its JSON, which helps in reading a trace.
+func WithPretty() Option {
+	return func(cfg *config) error { cfg.pretty = true; return nil }
+}
+
+// RetryPolicy bounds the retries of one request. The zero value never retries.
+// An auth challenge, or the replay after renewing a token, is not a retry.
+type RetryPolicy struct {
+	// MaxRetries is the number of attempts after the first.
+	MaxRetries int
+	// MinWait is the first wait. It doubles with each retry, and jitter adds up
+	// to half again. 0 means 500 ms.
+	MinWait time.Duration
+	// MaxWait is the longest wait. If Atlas asks for more, its answer is
+	// returned at once with [APIError.RetryAfter] set. 0 means 90 s.
+	MaxWait time.Duration
+}
+
+// WithRetry replaces the default policy: 4 retries, with the default waits.
+func WithRetry(policy RetryPolicy) Option {
+	return func(cfg *config) error {
+		p := policy
+		p.MaxWait = cmp.Or(p.MaxWait, max(defaultMaxWait, p.MinWait))
+		p.MinWait = cmp.Or(p.MinWait, min(defaultMinWait, p.MaxWait))
+		if p.MaxRetries < 0 || p.MinWait < 0 || p.MinWait > p.MaxWait {
+			return invalidf("the retry policy needs MaxRetries >= 0 and 0 <= MinWait <= MaxWait, not %+v", policy)
+		}
+		cfg.retry = p
+		return nil
+	}
+}
+
+// WithAttemptTimeout replaces the 30 s that one attempt may take, from getting
+// a token to reading the last byte. A call's context bounds all its attempts.
+func WithAttemptTimeout(timeout time.Duration) Option {
+	return func(cfg *config) error {
+		if timeout <= 0 {
+			return invalidf("the attempt timeout must be positive, not %v", timeout)
+		}
+		cfg.attemptTimeout = timeout
+		return nil
+	}
+}

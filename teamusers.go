@@ -1,0 +1,88 @@
+package atlasteams
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+)
+
+// ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
+// version 2025-02-19 or later.
+type ListTeamUsersOptions struct {
+	// ItemsPerPage is 1 to 500. 0 means 500, which holds any team.
+	ItemsPerPage int
+	// Username keeps the user with this email address. Atlas does not say
+	// whether it matches exactly or minds case, so check what comes back.
+	Username string
+	// UserID keeps the user with this ID.
+	UserID string
+	// Statuses keeps the users with any of these. None means active and pending.
+	Statuses []MembershipStatus
+}
+
+// ListTeamUsers returns a pager over a team's users. It does no I/O, and nil
+// options mean the defaults. Atlas leaves out people who were invited through
+// its deprecated project-invitation endpoint.
+//
+// Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-listorgteamusers
+func (c *Client) ListTeamUsers(orgID, teamID string, opts *ListTeamUsersOptions) *Pager[TeamUser] {
+	r := teamRequest(http.MethodGet, orgID, teamID, "/users")
+	return c.listUsers(r, orgID, orZero(opts))
+}
+
+// AddTeamUser adds an active or pending user of the organization to a team.
+// If they are in it already, the error has [CodeUserAlreadyInTeam].
+//
+// Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-addorgteamuser
+func (c *Client) AddTeamUser(ctx context.Context, orgID, teamID, userID string) (*TeamUser, error) {
+	return c.changeMember(ctx, "AddTeamUser", teamRequest(http.MethodPost, orgID, teamID, ":addUser"), userID)
+}
+
+// RemoveTeamUser takes a user out of a team, but not out of the organization.
+// If they are not in the team, the error matches [ErrNotFound].
+//
+// Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorgteamuser
+func (c *Client) RemoveTeamUser(ctx context.Context, orgID, teamID, userID string) (*TeamUser, error) {
+	return c.changeMember(ctx, "RemoveTeamUser", teamRequest(http.MethodPost, orgID, teamID, ":removeUser"), userID)
+}
+
+func (c *Client) changeMember(ctx context.Context, name string, r request, userID string) (*TeamUser, error) {
+	r.body = map[string]string{"id": userID}
+	return one[TeamUser](ctx, c, r.checked(checkID("userID", userID), c.needVersion(usersVersion, name)))
+}
+
+// listUsers serves both a team's list and an organization's.
+func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *Pager[TeamUser] {
+	r.query = url.Values{}
+	if opts.Username != "" {
+		r.query.Set("username", opts.Username)
+	}
+	if opts.UserID != "" {
+		r.query.Set("userId", opts.UserID)
+		r = r.checked(checkID("UserID", opts.UserID))
+	}
+	var wanted []string
+	for _, status := range opts.Statuses {
+		if !slices.Contains(statuses, status) {
+			r = r.checked(invalidf("each of Statuses must be one of %v, not %q", statuses, status))
+		} else if !slices.Contains(wanted, string(status)) {
+			wanted = append(wanted, string(status))
+		}
+	}
+	if len(wanted) == 1 {
+		r.query["orgMembershipStatus"] = wanted
+	} else if len(wanted) > 1 {
+		r.query["orgMembershipStatuses"] = wanted
+	}
+	if len(r.query) > 0 {
+		r = r.checked(c.needVersion(usersVersion, "filtering users"))
+	}
+	pager := newPager[TeamUser](c, r, opts.ItemsPerPage)
+	pager.decode = c.userDecoder(orgID)
+	return pager
+}
+
+// orZero copies the caller's options, or gives the defaults for nil.
+func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }

@@ -1,0 +1,91 @@
+package atlasteams
+
+import (
+	"fmt"
+	"net/netip"
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+func invalidf(format string, args ...any) error {
+	return fmt.Errorf("atlasteams: %w: %w", ErrInvalidArgument, fmt.Errorf(format, args...))
+}
+
+func checkID(name, id string) error {
+	switch {
+	case len(id) == 24 && strings.Trim(id, "0123456789abcdef") == "":
+		return nil
+	case strings.Contains(id, "@"):
+		return invalidf("%s must be 24 lowercase hexadecimal digits, not an email address; ListOrgUsers finds a user's ID by Username", name)
+	case len(id) > 32: // may be a secret that was passed in the wrong place
+		return invalidf("%s must be 24 lowercase hexadecimal digits, not %d bytes of text", name, len(id))
+	}
+	return invalidf("%s must be 24 lowercase hexadecimal digits, not %q", name, id)
+}
+
+// checkEach returns the first failure of check among values.
+func checkEach(name string, values []string, check func(name, value string) error) error {
+	for i, value := range values {
+		if err := check(fmt.Sprintf("%s[%d]", name, i), value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkTeamName refuses the names that no escaping keeps as one path segment,
+// and those that JSON would silently change.
+func checkTeamName(name string) error {
+	if name == "" || name == "." || name == ".." || !utf8.ValidString(name) {
+		return invalidf(`the team name must be UTF-8 text other than "", "." and "..", not %q`, name)
+	}
+	return nil
+}
+
+// checkAddress catches slips, such as an ID or a stray newline. Whether an
+// address is deliverable is for Atlas to judge.
+func checkAddress(name, address string) error {
+	local, domain, _ := strings.Cut(address, "@")
+	unfit := func(r rune) bool { return r == ' ' || r == utf8.RuneError || !unicode.IsPrint(r) }
+	if local == "" || domain == "" || strings.ContainsFunc(address, unfit) {
+		return invalidf("%s must be an email address, not %q", name, address)
+	}
+	return nil
+}
+
+// checkHeaderText never quotes value, which may be a secret.
+func checkHeaderText(name, value string) error {
+	if value == "" {
+		return invalidf("%s is missing or empty", name)
+	}
+	if strings.ContainsFunc(value, unicode.IsControl) {
+		return invalidf("%s must not hold a line break or other control character", name)
+	}
+	return nil
+}
+
+func isVersion(date string) bool {
+	_, err := time.Parse(time.DateOnly, date)
+	return err == nil
+}
+
+// parseBaseURL never quotes raw, which may hold a password.
+func parseBaseURL(name, raw string) (string, error) {
+	u, err := url.Parse(raw)
+	if err != nil || u.Hostname() == "" || u.User != nil || strings.ContainsAny(raw, "?#") {
+		return "", invalidf("%s must look like %s, with no user, query or fragment", name, defaultBaseURL)
+	}
+	addr, _ := netip.ParseAddr(u.Hostname())
+	loopback := addr.IsLoopback() || strings.EqualFold(u.Hostname(), "localhost")
+	if u.Scheme != "https" && (u.Scheme != "http" || !loopback) {
+		return "", invalidf("%s must be https, or http on loopback only, to keep credentials private", name)
+	}
+	base := strings.TrimRight(u.String(), "/")
+	if strings.HasSuffix(base, apiRoot) {
+		return "", invalidf("%s must not end in %s, which the client adds", name, apiRoot)
+	}
+	return base, nil
+}
