@@ -1,0 +1,78 @@
+// Accessreview writes a CSV of every user of an Atlas organization, with their
+// status, teams and roles, in two list calls.
+//
+//	go run ./examples/accessreview -demo
+//	go run ./examples/accessreview > review.csv
+//
+// Credentials come from the environment: see atlasteams.FromEnv.
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/examples/internal/cli"
+)
+
+func main() { cli.Main(run) }
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	flags := cli.NewFlags("accessreview", stderr)
+	if err := flags.Parse(args, false); err != nil {
+		return err
+	}
+	return flags.Connect(ctx, func(client *atlasteams.Client, orgID string) error {
+		// Each user carries their team IDs, so no team's own list is needed.
+		users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
+			atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
+		}}).Collect(ctx)
+		if err != nil {
+			return err
+		}
+		teams, err := client.ListTeams(orgID, nil).Collect(ctx)
+		if err != nil {
+			return err
+		}
+		teamNames := map[string]string{}
+		for _, team := range teams {
+			teamNames[team.ID] = team.Name
+		}
+
+		rows := [][]string{{"username", "name", "status", "teams", "org_roles", "project_roles", "last_sign_in", "invitation_expires", "id"}}
+		for _, user := range users {
+			rows = append(rows, row(user, teamNames))
+		}
+		return csv.NewWriter(stdout).WriteAll(rows)
+	})
+}
+
+func row(u atlasteams.OrgUser, teamNames map[string]string) []string {
+	var teams, projectRoles []string
+	for _, id := range u.TeamIDs {
+		teams = append(teams, cmp.Or(teamNames[id], id)) // a team that we cannot see is still access
+	}
+	slices.Sort(teams)
+	for _, project := range u.Roles.GroupRoleAssignments {
+		for _, role := range project.GroupRoles {
+			projectRoles = append(projectRoles, project.GroupID+":"+string(role))
+		}
+	}
+	cells := []string{
+		u.Username, strings.TrimSpace(u.FirstName + " " + u.LastName), string(u.Status), cli.Join(teams),
+		cli.Join(u.Roles.OrgRoles), cli.Join(projectRoles), cli.Time(u.LastAuth), cli.Time(u.InvitationExpiresAt), u.ID,
+	}
+	for i, cell := range cells {
+		cells[i] = formulaStart.ReplaceAllString(cli.Printable(cell), "$1'$2")
+	}
+	return cells
+}
+
+// formulaStart finds where an apostrophe is needed to keep text from running
+// as a formula. In many locales a spreadsheet also starts a cell at a semicolon.
+var formulaStart = regexp.MustCompile(`(^|;)([\p{Z}"]*[-=+@－＝＋＠])`)

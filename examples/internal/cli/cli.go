@@ -1,0 +1,136 @@
+// Package cli is what the example programs share: connecting, choosing an
+// organization and a team, and printing a server's text safely.
+package cli
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/examples/internal/demo"
+)
+
+// Main runs a program until it ends or is interrupted, and exits with 1 if it fails.
+func Main(run func(ctx context.Context, args []string, stdout, stderr io.Writer) error) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	stop()
+	if err != nil && !errors.Is(err, flag.ErrHelp) {
+		if !errors.Is(err, errReported) {
+			fmt.Fprintln(os.Stderr, err)
+		}
+		os.Exit(1)
+	}
+}
+
+var errReported = errors.New("bad flags")
+
+// Flags is a flag set that has -demo and -org.
+type Flags struct {
+	*flag.FlagSet
+	Demo bool
+	org  string
+}
+
+// NewFlags returns the flags of the named program, which reports to stderr.
+func NewFlags(name string, stderr io.Writer) *Flags {
+	f := &Flags{FlagSet: flag.NewFlagSet(name, flag.ContinueOnError)}
+	f.SetOutput(stderr)
+	f.BoolVar(&f.Demo, "demo", false, "use a fake Atlas with made-up data; needs no account")
+	f.StringVar(&f.org, "org", "", "organization `ID` (default $MONGODB_ATLAS_ORG_ID, or the only one)")
+	return f
+}
+
+// Parse reads args, refusing any that follow the flags unless takesArgs is set.
+func (f *Flags) Parse(args []string, takesArgs bool) error {
+	if err := f.FlagSet.Parse(args); err != nil {
+		return fmt.Errorf("%w: %w", errReported, err)
+	}
+	for _, arg := range f.Args() {
+		if !takesArgs {
+			return fmt.Errorf("unexpected argument %q; see -help", arg)
+		}
+		if strings.HasPrefix(arg, "-") && !strings.Contains(arg, "@") {
+			return fmt.Errorf("flags must come first, and %q does not", arg)
+		}
+	}
+	return nil
+}
+
+// Connect calls use with a client and the chosen organization, then revokes
+// the client's token. With -demo, the environment is not read at all.
+func (f *Flags) Connect(ctx context.Context, use func(client *atlasteams.Client, orgID string) error) (err error) {
+	var client *atlasteams.Client
+	orgID := f.org
+	if f.Demo {
+		fmt.Fprintln(f.Output(), "demo: this data is made up, and comes from a fake Atlas on loopback")
+		server := demo.Start()
+		defer server.Close()
+		client = server.Client()
+	} else {
+		if client, err = atlasteams.NewClient(atlasteams.FromEnv()); err != nil {
+			return fmt.Errorf("%w\nTo try it with no account, pass -demo", err)
+		}
+		if orgID == "" {
+			orgID = strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID"))
+		}
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+		defer cancel()
+		if err := client.Close(ctx); err != nil {
+			fmt.Fprintln(f.Output(), "warning: the token was not revoked:", err)
+		}
+	}()
+
+	if orgID == "" {
+		orgID, err = only(ctx, "-org", client.ListOrgs(nil), func(o atlasteams.Org) (string, string) { return o.ID, o.Name })
+		if err != nil {
+			return err
+		}
+	}
+	return use(client, orgID)
+}
+
+// TeamID resolves a -team flag: an ID, a name, or nothing for the only team.
+func TeamID(ctx context.Context, client *atlasteams.Client, orgID, team string) (string, error) {
+	if team == "" {
+		return only(ctx, "-team", client.ListTeams(orgID, nil), func(t atlasteams.Team) (string, string) { return t.ID, t.Name })
+	}
+	if len(team) == 24 && strings.Trim(team, "0123456789abcdef") == "" {
+		return team, nil
+	}
+	found, err := client.GetTeamByName(ctx, orgID, team)
+	if err != nil {
+		return "", err
+	}
+	return found.ID, nil
+}
+
+// only returns the ID of a list's one item, or an error that lists the choices.
+func only[T any](ctx context.Context, flagName string, list *atlasteams.Pager[T], describe func(T) (id, name string)) (string, error) {
+	choices, err := list.Collect(ctx)
+	switch {
+	case err != nil:
+		return "", err
+	case len(choices) == 0:
+		return "", fmt.Errorf("%s is not set, and these credentials see nothing to choose from", flagName)
+	case len(choices) == 1:
+		id, _ := describe(choices[0])
+		return id, nil
+	}
+	var lines strings.Builder
+	for _, choice := range choices {
+		id, name := describe(choice)
+		fmt.Fprintf(&lines, "\n  %s  %s", Printable(id), Printable(name))
+	}
+	return "", fmt.Errorf("set %s to one of these:%s", flagName, &lines)
+}
