@@ -43,6 +43,12 @@ const (
 
 var statuses = []MembershipStatus{StatusActive, StatusPending, StatusInvitationExpired, StatusInvitationRejected}
 
+// UnmarshalText accepts any text, and allocates nothing for a known status.
+func (s *MembershipStatus) UnmarshalText(text []byte) error {
+	*s = intern(text, statuses)
+	return nil
+}
+
 // Roles is what a user may do in an organization and its projects.
 type Roles struct {
 	OrgRoles             []OrgRole             `json:"orgRoles,omitzero"`
@@ -69,6 +75,26 @@ const (
 	OrgRoleBillingReadOnly       OrgRole = "ORG_BILLING_READ_ONLY"
 	OrgRoleStreamProcessingAdmin OrgRole = "ORG_STREAM_PROCESSING_ADMIN"
 )
+
+var orgRoles = []OrgRole{
+	OrgRoleMember, OrgRoleOwner, OrgRoleReadOnly, OrgRoleGroupCreator,
+	OrgRoleBillingAdmin, OrgRoleBillingReadOnly, OrgRoleStreamProcessingAdmin,
+}
+
+// UnmarshalText accepts any text, and allocates nothing for a known role.
+func (r *OrgRole) UnmarshalText(text []byte) error {
+	*r = intern(text, orgRoles)
+	return nil
+}
+
+func intern[T ~string](text []byte, known []T) T {
+	for _, value := range known {
+		if string(value) == string(text) {
+			return value
+		}
+	}
+	return T(text)
+}
 
 // GroupRole is a role in a project, such as "GROUP_OWNER" or "GROUP_READ_ONLY".
 // The API does not fix the set.

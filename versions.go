@@ -70,7 +70,7 @@ type oldUser struct {
 }
 
 func (old oldUser) upgrade(orgID string) TeamUser {
-	orgRoles, groups := []OrgRole{}, []GroupRoleAssignment{}
+	own, groups := []OrgRole{}, []GroupRoleAssignment{}
 	for _, role := range old.FlatRoles {
 		switch {
 		case role.GroupID != "":
@@ -80,10 +80,10 @@ func (old oldUser) upgrade(orgID string) TeamUser {
 			}
 			groups[i].GroupRoles = append(groups[i].GroupRoles, GroupRole(role.RoleName))
 		case role.OrgID == orgID:
-			orgRoles = append(orgRoles, OrgRole(role.RoleName))
+			own = append(own, OrgRole(role.RoleName))
 		}
 	}
 	user := old.TeamUser
-	user.Status, user.Roles = StatusActive, Roles{OrgRoles: orgRoles, GroupRoleAssignments: groups}
+	user.Status, user.Roles = StatusActive, Roles{OrgRoles: own, GroupRoleAssignments: groups}
 	return user
 }

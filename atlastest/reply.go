@@ -1,13 +1,15 @@
 package atlastest
 
 import (
+	"bytes"
 	"cmp"
+	"compress/gzip"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"net/http"
-	"net/url"
 	"strconv"
+	"strings"
 )
 
 // A reply is an answer before any envelope.
@@ -100,14 +102,14 @@ func (r *reply) enveloped(config Config) (status int, body any) {
 	return status, body
 }
 
-func (r *reply) write(w http.ResponseWriter, query url.Values, config Config, cut bool) {
+func (r *reply) write(w http.ResponseWriter, req *Request, config Config, cut bool) {
 	status, body, data := r.status, r.body, []byte(r.raw)
-	if r.raw == "" && query.Get("envelope") == "true" {
+	if r.raw == "" && req.Query.Get("envelope") == "true" {
 		status, body = r.enveloped(config)
 	}
 	if body != nil && status != http.StatusNoContent {
 		var err error
-		if query.Get("pretty") == "true" {
+		if req.Query.Get("pretty") == "true" {
 			data, err = json.MarshalIndent(body, "", "  ")
 		} else {
 			data, err = json.Marshal(body)
@@ -116,6 +118,10 @@ func (r *reply) write(w http.ResponseWriter, query url.Values, config Config, cu
 			panic(err)
 		}
 		w.Header().Set("Content-Type", "application/json")
+	}
+	if config.Gzip && len(data) > 0 && strings.Contains(req.Header.Get("Accept-Encoding"), "gzip") {
+		data = compress(data)
+		w.Header().Set("Content-Encoding", "gzip")
 	}
 	maps.Copy(w.Header(), r.header)
 	w.Header().Set("Content-Length", strconv.Itoa(len(data)))
@@ -127,4 +133,12 @@ func (r *reply) write(w http.ResponseWriter, query url.Values, config Config, cu
 	}
 	w.WriteHeader(status)
 	_, _ = w.Write(data) // the sender may have gone
+}
+
+func compress(data []byte) []byte {
+	var buf bytes.Buffer
+	w := gzip.NewWriter(&buf)
+	_, _ = w.Write(data) // a bytes.Buffer does not fail
+	_ = w.Close()
+	return buf.Bytes()
 }

@@ -61,6 +61,8 @@ type Config struct {
 	// RefuseEmptyTeams refuses to create a team with no users or to remove a
 	// team's last one, as Atlas has been reported to.
 	RefuseEmptyTeams bool
+	// Gzip compresses answers for the clients that accept it.
+	Gzip bool
 	// OmitTotalCount leaves totalCount out of lists.
 	OmitTotalCount bool
 	// EnvelopeBareErrors leaves errors and 204s unwrapped under envelope=true.
@@ -155,7 +157,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	req.Status = answer.status
 	s.mu.Unlock()
-	answer.write(w, req.Query, config, fault.CutBody)
+	answer.write(w, req, config, fault.CutBody)
 }
 
 // pause waits for d, and abandons the request if its sender or the server leaves.

@@ -5,15 +5,19 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"sync"
 )
 
 const (
-	maxBody = 32 << 20
-	// maxPresize is the most that is allocated on the word of Content-Length.
-	maxPresize = 1 << 20
+	maxBody    = 32 << 20
+	maxScratch = 1 << 20 // a larger buffer is not worth keeping
 
 	errTooLarge = BadAnswerError("the body is larger than 32 MiB")
 )
+
+// scratch holds buffers to read into. A compressed or chunked body does not
+// give its length, and growing a new buffer for it costs three times its size.
+var scratch = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 // ReadBody reads each response to its end, so that the layers above see a
 // body that breaks off as a failed attempt, and can look at it with [Bytes].
@@ -30,14 +34,18 @@ func ReadBody(next http.RoundTripper) http.RoundTripper {
 		if resp.ContentLength > maxBody {
 			return nil, errTooLarge
 		}
-		buf := bytes.NewBuffer(make([]byte, 0, min(max(resp.ContentLength, 0), maxPresize)+bytes.MinRead))
+		buf := scratch.Get().(*bytes.Buffer)
+		buf.Reset()
 		if _, err := buf.ReadFrom(io.LimitReader(resp.Body, maxBody+1)); err != nil {
 			return nil, fmt.Errorf("reading the body: %w", err)
 		}
 		if buf.Len() > maxBody {
 			return nil, errTooLarge
 		}
-		setBody(resp, buf.Bytes())
+		setBody(resp, bytes.Clone(buf.Bytes()))
+		if buf.Cap() <= maxScratch {
+			scratch.Put(buf)
+		}
 		return resp, nil
 	})
 }

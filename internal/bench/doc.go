@@ -1,0 +1,4 @@
+// Package bench holds the benchmarks behind docs/performance.md:
+//
+//	go test ./internal/bench -run '^$' -bench .
+package bench

@@ -1,0 +1,92 @@
+//go:build unix
+
+package bench
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"testing"
+	"time"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+)
+
+// The fake runs in a child process, a copy of this test binary, which keeps its
+// work out of the CPU and memory figures.
+const childEnv = "ATLASTEAMS_BENCH_FAKE"
+
+type fakeSpec struct {
+	Users  int
+	Config atlastest.Config
+}
+
+type fake struct{ URL, OrgID, TeamID string }
+
+func TestMain(m *testing.M) {
+	if spec := os.Getenv(childEnv); spec != "" {
+		if err := serveFake(spec); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		return
+	}
+	m.Run()
+}
+
+// serveFake prints its address, and serves until standard input closes.
+func serveFake(encoded string) error {
+	var spec fakeSpec
+	if err := json.Unmarshal([]byte(encoded), &spec); err != nil {
+		return err
+	}
+	server := atlastest.NewServer()
+	defer server.Close()
+	server.Configure(spec.Config)
+	org := server.AddOrg("bench")
+	team := server.AddTeam(org, "bench")
+	for i := range spec.Users { // about 400 bytes each, with the fields of a typical active user
+		server.PutUser(org, atlasteams.TeamUser{
+			Username: fmt.Sprintf("user%05d@example.com", i), FirstName: fmt.Sprint("First", i), LastName: fmt.Sprint("Last", i),
+			Country: "US", LastAuth: time.Date(2026, 1, 1, 9, 0, 0, 0, time.UTC), TeamIDs: []string{team},
+			Roles: atlasteams.Roles{GroupRoleAssignments: []atlasteams.GroupRoleAssignment{
+				{GroupID: org, GroupRoles: []atlasteams.GroupRole{"GROUP_OWNER"}},
+			}},
+		})
+	}
+	if err := json.NewEncoder(os.Stdout).Encode(fake{server.URL, org, team}); err != nil {
+		return err
+	}
+	_, err := io.Copy(io.Discard, os.Stdin)
+	return err
+}
+
+func startFake(tb testing.TB, spec fakeSpec) fake {
+	tb.Helper()
+	encoded, err := json.Marshal(spec)
+	check(tb, err)
+	self, err := os.Executable()
+	check(tb, err)
+	child := exec.CommandContext(tb.Context(), self)
+	child.Env, child.Stderr = append(os.Environ(), childEnv+"="+string(encoded)), os.Stderr
+	_, err = child.StdinPipe() // held open, so the child ends with this process at the latest
+	check(tb, err)
+	stdout, err := child.StdoutPipe()
+	check(tb, err)
+	check(tb, child.Start())
+	tb.Cleanup(func() { _ = child.Wait() }) // killed by tb's context
+
+	var f fake
+	check(tb, json.NewDecoder(stdout).Decode(&f))
+	return f
+}
+
+func check(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}
