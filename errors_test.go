@@ -1,0 +1,131 @@
+package atlasteams_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+)
+
+func TestErrorsAreTheSameInEveryMode(t *testing.T) {
+	cases := []struct {
+		status int
+		code   atlasteams.ErrorCode
+		want   []error
+		cure   string
+	}{
+		{400, atlasteams.CodeValidationError, []error{atlasteams.ErrBadRequest}, ""},
+		{400, atlasteams.CodeInvitationsRateLimitedIP, []error{atlasteams.ErrRateLimited}, ""},
+		{401, atlasteams.CodeUnexpectedError, []error{atlasteams.ErrUnauthorized}, "check that the credentials"},
+		{401, atlasteams.CodeNotOrgOwner, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Owner to write"},
+		{401, atlasteams.CodeUserUnauthorized, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Member to read"},
+		{403, atlasteams.CodeIPAddressNotOnAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
+		{403, atlasteams.CodeOrgRequiresAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
+		{404, atlasteams.CodeTeamNotFound, []error{atlasteams.ErrNotFound}, ""},
+		{404, atlasteams.CodeCannotDeleteTeamAssignedToProject, []error{atlasteams.ErrConflict}, "from its projects first"},
+		{406, atlasteams.CodeInvalidVersionDate, []error{atlasteams.ErrUnsupportedVersion}, "WithAPIVersion"},
+		{409, "A_CODE_FROM_THE_FUTURE", []error{atlasteams.ErrConflict}, ""},
+		{410, atlasteams.CodeVersionGone, []error{atlasteams.ErrUnsupportedVersion}, "WithAPIVersion"},
+		{418, "TEAPOT", nil, ""},
+		{429, atlasteams.CodeRateLimitedTokenBucket, []error{atlasteams.ErrRateLimited}, ""},
+		{503, atlasteams.CodeUnexpectedError, []error{atlasteams.ErrServer}, ""},
+	}
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		path := "/api/atlas/v2/orgs/" + w.org + "/teams/" + w.team + "/users"
+		for _, tc := range cases {
+			w.OnRequest(func(r atlastest.Request) *atlastest.Fault {
+				if r.Path != path {
+					return nil
+				}
+				return &atlastest.Fault{Status: tc.status, Code: tc.code}
+			})
+			_, err := w.users(0).Collect(t.Context())
+			matches(t, err, tc.want...)
+			says(t, err, "GET "+path, string(tc.code), "injected", tc.cure)
+			equal(t, "error", *apiError(t, err), atlasteams.APIError{
+				Method: "GET", Path: path, StatusCode: tc.status, Code: tc.code,
+				Reason: http.StatusText(tc.status), Detail: "This fault was injected by atlastest.", Parameters: []any{},
+			})
+		}
+	})
+}
+
+func TestErrorBodies(t *testing.T) {
+	const prefix = "atlasteams: GET /api/atlas/v2/orgs/" + anOrg + "/teams/" + aTeam + "/users: "
+	for name, tc := range map[string]struct {
+		answer roundTripper
+		want   string
+	}{
+		"JSON under another content type": {always(404, `{"errorCode":"X","detail":"Gone."}`, "Content-Type", "text/html"), "404 X: Gone."},
+		"no code":                         {always(404, `{"error":404,"reason":"Nope","detail":null}`), "404 Nope"},
+		"a code in the header only":       {always(404, ``, "X-Error-Code", "X"), "404 X"},
+		"a field of the wrong type":       {always(404, `{"parameters":{},"errorCode":"X"}`), "404 X"},
+		"no body":                         {always(502, ``), "502 Bad Gateway"},
+		"HTML":                            {always(502, "<h1>\r\n  Down\x1b[2J</h1>\n"), "502 Bad Gateway: <h1> Down [2J</h1>"},
+		"a long page":                     {always(502, strings.Repeat("é", 9000)), "502 Bad Gateway: " + strings.Repeat("é", 200) + "…"},
+		"someone else's JSON":             {always(502, `{"message":"no"}`), `502 Bad Gateway: {"message":"no"}`},
+		"line breaks in the detail":       {always(400, `{"errorCode":"X\n","detail":"a\nb\u202ec"}`), "400 X : a b c"},
+		"field violations":                {always(400, `{"errorCode":"X","badRequestDetail":{"fields":[{"field":"name","description":"too long"}]}}`), "400 X [name: too long]"},
+		"a success inside a failure":      {always(500, `{"status":200,"results":[]}`), `500 Internal Server Error: {"status":200,"results":[]}`},
+		"a failure shaped as a list":      {always(200, `{"results":[],"status":500}`), `500 Internal Server Error: {"results":[],"status":500}`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := collect(t, stubClient(t, tc.answer, apiKey, noRetries, atlasteams.WithEnvelope()))
+			equal(t, "message", apiError(t, err).Error(), prefix+tc.want)
+		})
+	}
+
+	_, err := collect(t, stubClient(t, always(400, `{"parameters":["a",250]}`), apiKey))
+	equal(t, "parameters", apiError(t, err).Parameters, []any{"a", 250.0})
+}
+
+func TestStrangeSuccessIsNeverAnEmptyTeam(t *testing.T) {
+	bodies := []string{
+		" ", "<html>Sign in</html>", "null", "{}", "[]", `"ok"`, `{"totalCount":0}`, `{"id":"x"}`, `{"results":null}`, `{"results":{}}`,
+		`{"results":[null]}`, `{"results":[{"id":"1"},{}]}`, `{"results":[{"id":"1"}`, `{"results":[]}x`, `{"results":[{"id":"1","lastAuth":"May"}]}`,
+		`{"status":200}`, `{"status":200,"content":{}}`,
+	}
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		faults := []atlastest.Fault{{Status: 204}}
+		for _, body := range bodies {
+			faults = append(faults, atlastest.Fault{Body: body})
+		}
+		w.Inject(faults...)
+		for range faults {
+			users, err := w.users(0).Collect(t.Context())
+			matches(t, err, atlasteams.ErrInvalidResponse)
+			equal(t, "users", users, nil)
+		}
+		equal(t, "requests", len(w.calls()), len(faults))
+
+		w.Inject(atlastest.Fault{Body: `{"name":"x"}`})
+		matches(t, errorOf(w.client.GetTeam(t.Context(), w.org, w.team)), atlasteams.ErrInvalidResponse)
+	})
+}
+
+func TestHugeBodyIsRefusedAndNotRetried(t *testing.T) {
+	const limit = 32 << 20
+	padded := func(size int) string { return `{"results":[]}` + strings.Repeat(" ", size-len(`{"results":[]}`)) }
+	var bomb bytes.Buffer
+	zip, _ := gzip.NewWriterLevel(&bomb, gzip.BestSpeed)
+	noError(t, errorOf(zip.Write([]byte(padded(limit+1)))))
+	noError(t, zip.Close())
+
+	w := newWorld(t, 0, serviceAccount)
+	w.Inject(
+		atlastest.Fault{Body: padded(limit + 1)},
+		atlastest.Fault{Status: 503, Body: bomb.String(), Header: http.Header{"Content-Encoding": {"gzip"}}},
+		atlastest.Fault{Body: padded(limit)},
+	)
+	for range 2 {
+		_, err := w.users(0).Collect(t.Context())
+		matches(t, err, atlasteams.ErrInvalidResponse)
+		says(t, err, "32 MiB")
+	}
+	noError(t, errorOf(w.users(0).Collect(t.Context())))
+	equal(t, "requests", len(w.calls()), 3)
+}
