@@ -57,7 +57,9 @@ func TestListTeamUsersFilters(t *testing.T) {
 func TestBadArgumentsSendNothing(t *testing.T) {
 	w := newWorld(t, 1, serviceAccount)
 	c, ctx := w.client, t.Context()
-	list := func(org, team string, opts *listOptions) error { return errorOf(c.ListTeamUsers(org, team, opts).Collect(ctx)) }
+	list := func(org, team string, opts *listOptions) error {
+		return errorOf(c.ListTeamUsers(org, team, opts).Collect(ctx))
+	}
 	invite := func(inv atlasteams.Invitation) error { return errorOf(c.InviteOrgUser(ctx, anOrg, inv)) }
 	member := atlasteams.Roles{OrgRoles: []atlasteams.OrgRole{atlasteams.OrgRoleMember}}
 	badProject := atlasteams.Roles{OrgRoles: member.OrgRoles, GroupRoleAssignments: []atlasteams.GroupRoleAssignment{{GroupID: "prod"}}}

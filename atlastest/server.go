@@ -20,8 +20,8 @@ import (
 
 // The credentials that every [Server] accepts, for all its organizations.
 const (
-	ClientID     = "mdb_sa_id_atlastest"
-	ClientSecret = "mdb_sa_sk_atlastest_secret"
+	ClientID     = "atlastest-client-id"
+	ClientSecret = "atlastest-client-secret"
 	PublicKey    = "atlastst"
 	PrivateKey   = "atlastest-private-key"
 )
@@ -67,7 +67,8 @@ type Config struct {
 	OmitTotalCount bool
 	// EnvelopeBareErrors leaves errors and 204s unwrapped under envelope=true.
 	EnvelopeBareErrors bool
-	// EnvelopeHTTP200 answers envelope=true with HTTP 200 whatever happened.
+	// EnvelopeHTTP200 answers envelope=true with HTTP 200 whatever happened,
+	// except that a dead token still gets a bare 401.
 	EnvelopeHTTP200 bool
 }
 

@@ -81,10 +81,10 @@ func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool,
 	if resp != nil {
 		outcome, passing, retryAfter = slog.Int("status", resp.StatusCode), passingStatus(resp.StatusCode), RetryAfter(resp.Header)
 	} else {
-		outcome, passing = slog.String("error", withoutAddresses(err.Error())), passingError(err)
+		outcome, passing = slog.String("error", withoutAddresses(err.Error())), passingError(err) && ctx.Err() == nil
 	}
 	c.log(ctx, slog.LevelDebug, "atlas attempt", outcome, slog.Duration("duration", time.Since(c.started)))
-	if !repeatable || !passing || c.attempts > c.MaxRetries || retryAfter > c.MaxWait || ctx.Err() != nil {
+	if !repeatable || !passing || c.attempts > c.MaxRetries || retryAfter > c.MaxWait {
 		return false, nil
 	}
 
@@ -105,7 +105,7 @@ func (c *call) backoff(retryAfter time.Duration) time.Duration {
 		base = c.MinWait << doublings
 	}
 	wait := max(base, retryAfter)
-	return wait + rand.N(min(base/2, c.MaxWait-wait)+1)
+	return wait + rand.N(min(base/2, c.MaxWait-wait)+1) //nolint:gosec // jitter needs no secrecy
 }
 
 func (c *call) log(ctx context.Context, level slog.Level, message string, outcome, timing slog.Attr) {

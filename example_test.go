@@ -1,0 +1,135 @@
+package atlasteams_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"log/slog"
+	"time"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+)
+
+// fakeAtlas stands in for a real account in these examples.
+func fakeAtlas() (server *atlastest.Server, orgID, teamID string) {
+	server = atlastest.NewServer()
+	orgID = server.AddOrg("Example")
+	teamID = server.AddTeam(orgID, "platform", "user1@example.com", "user2@example.com")
+	server.PutUser(orgID, atlasteams.TeamUser{Username: "user3@example.com", Status: atlasteams.StatusPending, TeamIDs: []string{teamID}})
+	return server, orgID, teamID
+}
+
+func ExampleNewClient() {
+	server, orgID, teamID := fakeAtlas()
+	defer server.Close()
+	ctx, baseURL, clientID, clientSecret := context.Background(), server.URL, atlastest.ClientID, atlastest.ClientSecret
+
+	client, err := atlasteams.NewClient(
+		atlasteams.WithServiceAccount(clientID, clientSecret),
+		atlasteams.WithBaseURL(baseURL),
+		atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 2, MaxWait: 10 * time.Second}),
+		atlasteams.WithLogger(slog.Default()),
+	)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer client.Close(ctx)
+
+	team, err := client.GetTeam(ctx, orgID, teamID)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(team.Name)
+	// Output: platform
+}
+
+func ExampleClient_ListTeamUsers() {
+	server, orgID, teamID := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	users, err := client.ListTeamUsers(orgID, teamID, nil).Collect(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, user := range users {
+		fmt.Println(user.Username, user.Status)
+	}
+	// Output:
+	// user1@example.com ACTIVE
+	// user2@example.com ACTIVE
+	// user3@example.com PENDING
+}
+
+func ExamplePager_All() {
+	server, orgID, teamID := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	pending := &atlasteams.ListTeamUsersOptions{Statuses: []atlasteams.MembershipStatus{atlasteams.StatusPending}}
+	for user, err := range client.ListTeamUsers(orgID, teamID, pending).All(ctx) {
+		if err != nil {
+			log.Fatal(err) // the users so far are not the whole list
+		}
+		fmt.Println(user.Username)
+	}
+	// Output: user3@example.com
+}
+
+func ExamplePager_Pages() {
+	server, orgID, _ := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	for page, err := range client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{ItemsPerPage: 2}).Pages(ctx) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(page.Number, len(page.Results), page.Response.APIVersion)
+	}
+	// Output:
+	// 1 2 2025-02-19
+	// 2 1 2025-02-19
+}
+
+func ExampleClient_AddTeamUser() {
+	server, orgID, _ := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	team, err := client.CreateTeam(ctx, orgID, "on call", []string{"user1@example.com"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Username: "user2@example.com"}).Collect(ctx)
+	if err != nil || len(users) != 1 {
+		log.Fatal("no such user: ", err)
+	}
+	if _, err := client.AddTeamUser(ctx, orgID, team.ID, users[0].ID); errors.Is(err, atlasteams.ErrOutcomeUnknown) {
+		log.Fatal("list the team before trying again: ", err)
+	} else if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(server.Members(orgID, team.ID))
+	// Output: [user1@example.com user2@example.com]
+}
+
+func ExampleAPIError() {
+	server, orgID, _ := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	_, err := client.GetTeamByName(ctx, orgID, "on call")
+	if errors.Is(err, atlasteams.ErrNotFound) {
+		fmt.Println("no such team")
+	}
+	var apiErr *atlasteams.APIError
+	if errors.As(err, &apiErr) {
+		fmt.Println(apiErr.StatusCode, apiErr.Code)
+	}
+	// Output:
+	// no such team
+	// 404 TEAM_NAME_NOT_FOUND
+}

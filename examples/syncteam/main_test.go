@@ -1,0 +1,47 @@
+package main
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/atlasteams/atlasteams/atlastest"
+	"github.com/atlasteams/atlasteams/examples/internal/clitest"
+)
+
+func TestDemo(t *testing.T) {
+	const plan = `+ user6@example.com
+- invited2@example.com
+- user4@example.com
+- user5@example.com
+1 to add, 0 to invite, 3 to remove, 4 unchanged
+`
+	clitest.Run(t, run, "-demo").Want(t, plan, "")
+	clitest.Run(t, run, "-demo", "-apply").Want(t, plan+"applied 4 of 4 changes\n", "")
+	clitest.Run(t, run, "-demo", "-max-removals", "2").Want(t, "", "too many removals")
+	clitest.Run(t, run, "-demo", "-add-only", "-invite", "new@example.com").
+		Want(t, "+ new@example.com (invite)\n0 to add, 1 to invite, 0 to remove, 7 unchanged\n", "")
+}
+
+func TestWritesOnlyWithApply(t *testing.T) {
+	server := clitest.Atlas(t)
+	org := server.AddOrg("One")
+	team := server.AddTeam(org, "first", "a@x.test")
+	server.AddTeam(org, "second", "b@x.test")
+	members := func(want ...string) {
+		t.Helper()
+		if got := server.Members(org, team); !slices.Equal(got, want) {
+			t.Errorf("the team is %v, want %v", got, want)
+		}
+	}
+	const plan = "+ b@x.test\n- a@x.test\n1 to add, 0 to invite, 1 to remove, 0 unchanged\n"
+
+	clitest.Run(t, run, "-team", "first", "b@x.test").Want(t, plan, "")
+	clitest.Run(t, run, "-apply", "b@x.test").Want(t, "", "set -team")
+	clitest.Run(t, run, "-apply", "-team", "first").Want(t, "", "is empty")
+	clitest.Run(t, run, "-apply", "-team", "first", "b@x.test", "-add-only").Want(t, "", "flags must come first")
+	members("a@x.test")
+
+	server.Inject(atlastest.Fault{Path: ":removeUser", Status: 403})
+	clitest.Run(t, run, "-apply", "-team", "first", "b@x.test").Want(t, plan+"applied 1 of 2 changes\nnot done: - a@x.test\n", "403")
+	members("a@x.test", "b@x.test")
+}

@@ -1,0 +1,158 @@
+package teamsync_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"net/http"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+	"github.com/atlasteams/atlasteams/teamsync"
+)
+
+// The seed is fixed, so a failure repeats. -rapid.seed overrides it.
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+func TestApplyUnderFaults(t *testing.T) {
+	type faults = []atlastest.Fault
+	const add, invite, remove, post = ":addUser", "/users", ":removeUser", http.MethodPost
+	inject := func(list faults) func(*world) { return func(w *world) { w.Inject(list...) } }
+	for name, tc := range map[string]struct {
+		meanwhile              func(*world)
+		done, notDone, unknown string
+		writes                 int
+		err                    error
+	}{
+		"someone else added them first": {
+			func(w *world) { w.PutUser(w.org, atlasteams.TeamUser{Username: "c@x.test", TeamIDs: []string{w.team}}) },
+			"+c +d(invite) -a -b", "", "", 4, nil,
+		},
+		"someone left the team": {
+			func(w *world) { w.PutUser(w.org, atlasteams.TeamUser{Username: "a@x.test"}) }, "+c +d(invite) -a -b", "", "", 4, nil,
+		},
+		"someone left the organization": {func(w *world) { w.RemoveUser(w.org, "a@x.test") }, "+c +d(invite) -a -b", "", "", 4, nil},
+		"a 404 for someone who is still there, under a new ID": {
+			func(w *world) {
+				w.PutUser(w.org, atlasteams.TeamUser{ID: "abcdef0123456789abcdef01", Username: "a@x.test", TeamIDs: []string{w.team}})
+			},
+			"+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound,
+		},
+		"someone was invited, but not to the team": {
+			func(w *world) {
+				w.PutUser(w.org, atlasteams.TeamUser{Username: "d@x.test", Status: atlasteams.StatusPending})
+			},
+			"+c", "+d(invite) -a -b", "", 2, atlasteams.ErrConflict,
+		},
+		"the team vanished": {inject(faults{{Path: remove, Status: 404, Code: atlasteams.CodeTeamNotFound}}), "+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound},
+		"the team vanished under a vague code": {
+			inject(faults{{Path: remove, Status: 404}, {Method: http.MethodGet, Status: 404}}), "+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound,
+		},
+		"every answer was lost, but every write landed": {inject(faults{{Method: post, Commit: true, Drop: true, Times: 4}}), "+c +d(invite) -a -b", "", "", 4, nil},
+		"a write in doubt did not land":                 {inject(faults{{Path: add, Status: 500}}), "", "+c +d(invite) -a -b", "", 1, atlasteams.ErrOutcomeUnknown},
+		"a write in doubt cannot be read back": {
+			inject(faults{{Method: post, Path: invite, Commit: true, Status: 500}, {Method: http.MethodGet, Status: 403}}),
+			"+c", "-a -b", "+d(invite)", 2, atlasteams.ErrOutcomeUnknown,
+		},
+		"a refusal stops it": {inject(faults{{Path: remove, Status: 403}}), "+c +d(invite)", "-a -b", "", 3, atlasteams.ErrForbidden},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, people("a b"), people("c"))
+			wanted, opts := people("c d"), &teamsync.Options{Invite: true}
+			plan := w.mustPlan(wanted, opts)
+			tc.meanwhile(w)
+			result, err := plan.Apply(t.Context())
+			is(t, err, tc.err)
+			equal(t, "done, not done, unknown", []string{short(result.Done), short(result.NotDone), short(result.Unknown)}, []string{tc.done, tc.notDone, tc.unknown})
+			equal(t, "writes", w.writes(), tc.writes)
+
+			_, err = w.mustPlan(wanted, opts).Apply(t.Context())
+			is(t, err, nil)
+			equal(t, "members after planning again", w.Members(w.org, w.team), wanted)
+		})
+	}
+}
+
+func TestApplyingTwiceIsHarmless(t *testing.T) {
+	w := newWorld(t, people("a"), people("b"))
+	plan := w.mustPlan(people("b c"), &teamsync.Options{Invite: true})
+	for range 2 {
+		result, err := plan.Apply(t.Context())
+		is(t, err, nil)
+		equal(t, "done", short(result.Done), "+b +c(invite) -a")
+		equal(t, "members", w.Members(w.org, w.team), people("b c"))
+	}
+}
+
+func TestApplyAfterCancellingWritesNothing(t *testing.T) {
+	w := newWorld(t, people("a"), people("b"))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	plan := w.mustPlan(people("b"), nil)
+	result, err := plan.Apply(ctx)
+	is(t, err, context.Canceled)
+	equal(t, "result", result, teamsync.Result{NotDone: plan.Changes})
+	equal(t, "writes", w.writes(), 0)
+}
+
+func TestPropertySyncsConverge(t *testing.T) {
+	faults := []atlastest.Fault{
+		{}, {}, {}, {Status: 429}, {Status: 500}, {Status: 403}, {Status: 404}, {Drop: true}, {CutBody: true}, {Body: "<html>"},
+		{Status: 502, Commit: true}, {Drop: true, Commit: true},
+	}
+	standings := []atlasteams.MembershipStatus{"", atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected}
+	rapid.Check(t, func(rt *rapid.T) {
+		// Sometimes the team is within a few of full, so that order matters.
+		wanted := crowd(0, rapid.SampledFrom([]int{0, 0, 244}).Draw(rt, "filler"))
+		w := newWorld(t, wanted, nil)
+		rt.Cleanup(w.Close)
+		room, wantable := 6, 6
+		for i := range 12 {
+			user := atlasteams.TeamUser{Username: fmt.Sprintf("v%02d@x.test", i), Status: rapid.SampledFrom(standings).Draw(rt, "status")}
+			if room > 0 && rapid.Bool().Draw(rt, "member") {
+				room, user.TeamIDs = room-1, []string{w.team}
+			}
+			if user.Status != "" {
+				w.PutUser(w.org, user)
+			}
+			if wantable > 0 && (i == 0 || rapid.Bool().Draw(rt, "wanted")) {
+				wantable, wanted = wantable-1, append(wanted, user.Username)
+			}
+		}
+
+		staying := slices.DeleteFunc(w.Members(w.org, w.team), func(member string) bool { return !slices.Contains(wanted, member) })
+		w.OnRequest(func(atlastest.Request) *atlastest.Fault {
+			members := w.Members(w.org, w.team)
+			for _, member := range staying {
+				if _, found := slices.BinarySearch(members, member); !found {
+					rt.Errorf("%s is a member and wanted, but was removed", member)
+				}
+			}
+			return nil
+		})
+		schedule := rapid.SliceOfN(rapid.IntRange(0, len(faults)-1), 0, 15).Draw(rt, "schedule")
+		for _, i := range schedule {
+			w.Inject(faults[i])
+		}
+
+		for syncs := 0; ; syncs++ { // each failure uses up a fault
+			plan, err := w.plan(wanted, &teamsync.Options{Invite: true})
+			if err == nil && len(plan.Changes) == 0 {
+				break
+			}
+			if err == nil {
+				_, err = plan.Apply(t.Context())
+			}
+			if syncs > len(schedule) {
+				rt.Fatalf("no convergence in %d syncs: %v", syncs, err)
+			}
+		}
+		if got := w.Members(w.org, w.team); !slices.Equal(got, wanted) {
+			rt.Fatalf("got %v, want %v", got, wanted)
+		}
+	})
+}

@@ -1,0 +1,158 @@
+package atlasteams_test
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+)
+
+// writes returns one call of each write endpoint, in an order that can succeed.
+func (w *world) writes(ctx context.Context) []func() error {
+	c, user := w.client, w.PutUser(w.org, atlasteams.TeamUser{Username: "z@x.test"})
+	return []func() error{
+		func() error { return errorOf(c.AddTeamUser(ctx, w.org, w.team, user)) },
+		func() error { return errorOf(c.RemoveTeamUser(ctx, w.org, w.team, user)) },
+		func() error { return errorOf(c.InviteOrgUser(ctx, w.org, invitation("new@x.test"))) },
+		func() error { return errorOf(c.CreateTeam(ctx, w.org, "new", w.members)) },
+		func() error { return errorOf(c.RenameTeam(ctx, w.org, w.team, "renamed")) },
+		func() error { return c.DeleteTeam(ctx, w.org, w.team) },
+	}
+}
+
+func TestWriteInDoubtIsNotSentAgain(t *testing.T) {
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		for _, write := range w.writes(t.Context()) {
+			for _, tc := range []struct {
+				fault atlastest.Fault
+				cause []error
+			}{
+				{atlastest.Fault{Status: 500}, []error{atlasteams.ErrServer}},
+				{atlastest.Fault{Status: 503, Header: http.Header{"Retry-After": {"1"}}}, []error{atlasteams.ErrServer}},
+				{atlastest.Fault{Body: "<html>"}, []error{atlasteams.ErrInvalidResponse}},
+				{atlastest.Fault{Body: `{"id":"1"}`, CutBody: true}, []error{io.ErrUnexpectedEOF}},
+				{atlastest.Fault{Drop: true}, nil},
+			} {
+				w.warm(t) // net/http is readiest to replay on a connection that it has used
+				w.Inject(tc.fault)
+				matches(t, write(), append(tc.cause, atlasteams.ErrOutcomeUnknown)...)
+				equal(t, "requests", len(w.Requests()), 1)
+			}
+		}
+	})
+}
+
+func TestWriteThatSurelyFailedIsSentAgain(t *testing.T) {
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		for _, write := range w.writes(t.Context()) {
+			w.Inject(atlastest.Fault{Status: 429, Times: 2})
+			w.ResetRequests()
+			noError(t, write())
+			calls := w.calls()
+			equal(t, "requests", len(calls), 3)
+			equal(t, "body", calls[2].Body, calls[0].Body)
+		}
+	})
+}
+
+func TestWriteSurvivesExpiredCredentials(t *testing.T) {
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		w.warm(t)
+		w.ExpireCredentials()
+		noError(t, errorOf(w.client.CreateTeam(t.Context(), w.org, "new", w.members)))
+		equal(t, "statuses", []int{w.calls()[0].Status, w.calls()[1].Status}, []int{401, 201})
+	})
+}
+
+func TestWriteWithNoConnectionIsSentAgain(t *testing.T) {
+	for _, auth := range []atlasteams.Option{apiKey, serviceAccount} {
+		var failures atomic.Int32
+		refused := errors.New("no route")
+		w := newWorld(t, 1, auth, atlasteams.WithHTTPClient(&http.Client{Transport: &http.Transport{
+			DisableKeepAlives: true,
+			DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
+				if failures.Add(-1) >= 0 {
+					return nil, refused
+				}
+				return new(net.Dialer).DialContext(ctx, network, address)
+			},
+		}}))
+		w.warm(t)
+		failures.Store(5)
+		matches(t, w.client.DeleteTeam(t.Context(), w.org, w.team), refused)
+		failures.Store(4)
+		noError(t, w.client.DeleteTeam(t.Context(), w.org, w.team))
+		equal(t, "requests", len(w.calls()), 1)
+	}
+}
+
+func TestWriteThatIsCutShort(t *testing.T) {
+	for name, tc := range map[string]struct {
+		answer   roundTripper
+		deadline time.Duration
+		requests int
+		want     []error
+	}{
+		"by the attempt timeout is in doubt": {hang, time.Hour, 1, []error{atlasteams.ErrOutcomeUnknown}},
+		"by its context is in doubt":         {hang, time.Second, 1, []error{atlasteams.ErrOutcomeUnknown}},
+		"while throttled did not happen":     {always(429, ""), time.Millisecond, 1, nil},
+		"before it starts did not happen":    {hang, 0, 0, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, cancel := context.WithTimeout(t.Context(), tc.deadline)
+				defer cancel()
+				requests := 0
+				client := stubClient(t, func(req *http.Request) (*http.Response, error) { requests++; return tc.answer(req) }, apiKey)
+				matches(t, client.DeleteTeam(ctx, anOrg, aTeam), append(tc.want, context.DeadlineExceeded)...)
+				equal(t, "requests", requests, tc.requests)
+			})
+		})
+	}
+}
+
+// resetEveryStream speaks just enough HTTP/2 (RFC 9113) to answer each request
+// with PROTOCOL_ERROR, which net/http takes as leave to send it again.
+func resetEveryStream(conn net.Conn, requests *atomic.Int32) {
+	const headers, reset, settings, protocolError, preface = 1, 3, 4, 1, 24
+	defer conn.Close()
+	_, _ = io.CopyN(io.Discard, conn, preface)
+	_, _ = conn.Write([]byte{0, 0, 0, settings, 0, 0, 0, 0, 0})
+	for frame := make([]byte, 9); errorOf(io.ReadFull(conn, frame)) == nil; {
+		_, _ = io.CopyN(io.Discard, conn, int64(frame[0])<<16|int64(frame[1])<<8|int64(frame[2]))
+		if frame[3] == headers {
+			requests.Add(1)
+			_, _ = conn.Write([]byte{0, 0, 4, reset, 0, frame[5], frame[6], frame[7], frame[8], 0, 0, 0, protocolError})
+		}
+	}
+}
+
+func TestWriteIsNotReplayedAfterAnHTTP2Reset(t *testing.T) {
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
+	noError(t, err)
+	defer listener.Close()
+	var requests atomic.Int32
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			go resetEveryStream(conn, &requests)
+		}
+	}()
+	h2 := &http.Transport{Protocols: new(http.Protocols)}
+	h2.Protocols.SetUnencryptedHTTP2(true)
+	defer h2.CloseIdleConnections()
+
+	w := newWorld(t, 1, apiKey, atlasteams.WithBaseURL("http://"+listener.Addr().String()),
+		atlasteams.WithHTTPClient(&http.Client{Transport: h2, Timeout: 2 * time.Second}))
+	for _, write := range w.writes(t.Context()) {
+		matches(t, write(), atlasteams.ErrOutcomeUnknown)
+		equal(t, "requests", requests.Swap(0), 1)
+	}
+}
