@@ -261,3 +261,17 @@ func Test401WithoutAChallengeKeepsItsBody(t *testing.T) {
 		says(t, err, "401 X: No.")
 	}
 }
+
+// net/http resends a GET whose kept-alive connection is lost, with a nonce that
+// the first copy has used up.
+func TestLostConnectionsAreNotBlamedOnTheKey(t *testing.T) {
+	for _, nonces := range nonceModes {
+		for drops := 1; drops <= 4; drops++ {
+			w := newWorld(t, 1, apiKey)
+			w.Configure(atlastest.Config{Nonces: nonces})
+			w.warm(t)
+			w.Inject(atlastest.Fault{Drop: true, Times: drops})
+			noError(t, errorOf(w.users(0).Collect(t.Context())))
+		}
+	}
+}

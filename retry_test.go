@@ -2,9 +2,11 @@ package atlasteams_test
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"log"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -69,6 +71,17 @@ func TestCertificateErrorIsNotRetried(t *testing.T) {
 		says(t, errorOf(collect(t, client)), "certificate")
 		matches(t, client.DeleteTeam(t.Context(), anOrg, aTeam)) // and not ErrOutcomeUnknown: nothing was sent
 		equal(t, "requests in two calls", requests, 2)
+	}
+}
+
+func TestRefusedClientCertificateIsNotRetried(t *testing.T) {
+	const internalError, certificateRequired = 80, 116
+	for alert, retries := range map[tls.AlertError]int{internalError: 4, certificateRequired: 0} {
+		waits, _, err := timed(t.Context(), t, func(*http.Request) (*http.Response, error) {
+			return nil, &net.OpError{Op: "remote error", Err: alert}
+		}, quickRetries)
+		matches(t, err, alert)
+		equal(t, "retries", len(waits), retries)
 	}
 }
 
@@ -184,6 +197,9 @@ func TestAttemptThatHangsIsRetried(t *testing.T) {
 			says(t, err, "attempt timeout of 30s")
 			equal(t, "retries", len(waits), 4)
 			equal(t, "length of an attempt", tail, 30*time.Second)
+
+			_, tail, _ = timed(t.Context(), t, answer, atlasteams.WithAttemptTimeout(time.Minute))
+			equal(t, "length of an attempt, as set", tail, time.Minute)
 		})
 	}
 }

@@ -1,7 +1,10 @@
 package transport
 
 import (
+	"errors"
 	"net/http"
+	"net/http/httptrace"
+	"sync/atomic"
 
 	"github.com/icholy/digest"
 )
@@ -37,7 +40,10 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 			if err != nil {
 				return nil, unsentError{BadAnswerError(err.Error())}
 			}
-			resp, err := next.RoundTrip(signed)
+			var connections atomic.Int32
+			resp, err := next.RoundTrip(signed.WithContext(httptrace.WithClientTrace(req.Context(), &httptrace.ClientTrace{
+				GotConn: func(httptrace.GotConnInfo) { connections.Add(1) },
+			})))
 			if err != nil {
 				return nil, err // and the nonce is dropped: its request may yet arrive
 			}
@@ -52,6 +58,11 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 				return resp, nil
 			}
 			if sends == maxDigestSends {
+				// After losing a connection, net/http resends a GET as it was. A
+				// refusal of that copy's spent nonce says nothing about the key.
+				if connections.Load() > 1 {
+					return nil, errors.New("the connection was lost")
+				}
 				return resp, nil
 			}
 			n = &nonce{challenge: challenge}
