@@ -24,10 +24,11 @@ const (
 // starts afresh, and goroutines may share it. Bad arguments to the List method
 // that made it are reported by these calls, before any request.
 //
-// All, Pages and Collect yield no item twice, and detect a list that shrinks
-// between pages. Atlas pages by offset, so a removal and an addition that
-// leave the count as it was can still hide an item. A list that fits one page,
-// as any team does at the default size, is read in one request and is free of that.
+// All, Pages and Collect yield no item twice, and detect from Atlas's count a
+// list that shrinks between pages. Atlas pages by offset, so a removal can
+// still hide an item if an addition offsets it or Atlas sends no count. A list
+// that fits one page, as any team does at the default size, is read in one
+// request and is free of that.
 type Pager[T any] struct {
 	req    request
 	size   int
