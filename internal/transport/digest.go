@@ -41,9 +41,12 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 				return nil, unsentError{BadAnswerError(err.Error())}
 			}
 			var connections atomic.Int32
-			resp, err := next.RoundTrip(signed.WithContext(httptrace.WithClientTrace(req.Context(), &httptrace.ClientTrace{
-				GotConn: func(httptrace.GotConnInfo) { connections.Add(1) },
-			})))
+			if sends == maxDigestSends {
+				signed = signed.WithContext(httptrace.WithClientTrace(req.Context(), &httptrace.ClientTrace{
+					GotConn: func(httptrace.GotConnInfo) { connections.Add(1) },
+				}))
+			}
+			resp, err := next.RoundTrip(signed)
 			if err != nil {
 				return nil, err // and the nonce is dropped: its request may yet arrive
 			}
