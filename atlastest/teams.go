@@ -43,14 +43,10 @@ func (s *Server) getTeamByName(c call) *reply {
 }
 
 func (s *Server) createTeam(c call) *reply {
-	var body wireTeam
-	if refusal := c.decode(&body); refusal != nil {
-		return refusal
-	}
-	if refusal := c.checkTeamName(body.Name); refusal != nil {
-		return refusal
-	}
+	body, refusal := c.teamInBody()
 	switch {
+	case refusal != nil:
+		return refusal
 	case body.Usernames == nil:
 		return invalid("usernames is required.")
 	case s.config.RefuseEmptyTeams && len(body.Usernames) == 0:
@@ -79,11 +75,8 @@ func (s *Server) createTeam(c call) *reply {
 }
 
 func (s *Server) renameTeam(c call) *reply {
-	var body wireTeam
-	if refusal := c.decode(&body); refusal != nil {
-		return refusal
-	}
-	if refusal := c.checkTeamName(body.Name); refusal != nil {
+	body, refusal := c.teamInBody()
+	if refusal != nil {
 		return refusal
 	}
 	c.team.name = body.Name
@@ -101,14 +94,19 @@ func (s *Server) deleteTeam(c call) *reply {
 	return success(http.StatusNoContent, nil)
 }
 
-func (c call) checkTeamName(name string) *reply {
-	if strings.TrimSpace(name) == "" {
-		return refuse(http.StatusBadRequest, "INVALID_TEAM_NAME", "A team's name must not be blank.")
+// teamInBody reads the team that a call creates or renames, and checks its name.
+func (c call) teamInBody() (*wireTeam, *reply) {
+	var body wireTeam
+	if refusal := c.decode(&body); refusal != nil {
+		return nil, refusal
 	}
-	if other := c.org.findTeamNamed(name); other != nil && other != c.team {
-		return refuse(http.StatusConflict, "TEAM_NAME_NOT_AVAILABLE", "Another team is named %s.", name)
+	if strings.TrimSpace(body.Name) == "" {
+		return nil, refuse(http.StatusBadRequest, "INVALID_TEAM_NAME", "A team's name must not be blank.")
 	}
-	return nil
+	if other := c.org.findTeamNamed(body.Name); other != nil && other != c.team {
+		return nil, refuse(http.StatusConflict, "TEAM_NAME_NOT_AVAILABLE", "Another team is named %s.", body.Name)
+	}
+	return &body, nil
 }
 
 func (c call) decode(into any) *reply {
