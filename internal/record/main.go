@@ -48,7 +48,6 @@ func main() {
 type recorder struct {
 	options []atlasteams.Option
 	clean   func(body []byte) ([]byte, error)
-	files   map[string][]byte
 
 	last *http.Response
 	body []byte
@@ -79,26 +78,27 @@ type scene struct {
 
 var keptHeaders = []string{"Content-Type", "Deprecation", "Ratelimit-Limit", "Ratelimit-Remaining", "Retry-After", "Sunset", "X-Error-Code"}
 
-func (r *recorder) record(ctx context.Context, s scene) error {
+// record plays a scene, and returns its answer as a raw HTTP response.
+func (r *recorder) record(ctx context.Context, s scene) ([]byte, error) {
 	options := append([]atlasteams.Option{atlasteams.WithHTTPClient(&http.Client{Transport: r}), atlasteams.WithRetry(atlasteams.RetryPolicy{})}, r.options...)
 	if s.option != nil {
 		options = append(options, s.option)
 	}
 	client, err := atlasteams.NewClient(options...)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	r.last = nil
 	callErr := s.call(ctx, client)
 	if err := client.Close(ctx); err != nil {
-		return err
+		return nil, err
 	}
 	if r.last == nil || r.last.StatusCode != s.status {
-		return errors.Join(fmt.Errorf("the answer was not a %d", s.status), callErr)
+		return nil, errors.Join(fmt.Errorf("the answer was not a %d", s.status), callErr)
 	}
 	body, err := r.clean(r.body)
 	if err != nil {
-		return err
+		return nil, err
 	}
 
 	var file bytes.Buffer
@@ -109,22 +109,23 @@ func (r *recorder) record(ctx context.Context, s scene) error {
 		}
 	}
 	fmt.Fprintf(&file, "\r\n%s", body)
-	r.files[s.name+".http"] = file.Bytes()
-	return nil
+	return file.Bytes(), nil
 }
 
 // save records every scene, and writes to dir only if all of them succeed.
 func (r *recorder) save(ctx context.Context, dir string, scenes []scene) error {
-	r.files = map[string][]byte{}
+	files := map[string][]byte{}
 	for _, s := range scenes {
-		if err := r.record(ctx, s); err != nil {
+		data, err := r.record(ctx, s)
+		if err != nil {
 			return fmt.Errorf("%s: %w", s.name, err)
 		}
+		files[s.name+".http"] = data
 	}
 	if err := os.MkdirAll(dir, 0o750); err != nil {
 		return err
 	}
-	for name, data := range r.files {
+	for name, data := range files {
 		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 			return err
 		}
