@@ -1,8 +1,6 @@
 package atlasteams_test
 
 import (
-	"bytes"
-	"compress/gzip"
 	"net/http"
 	"strings"
 	"testing"
@@ -81,51 +79,4 @@ func TestErrorBodies(t *testing.T) {
 
 	_, err := collect(t, stubClient(t, always(400, `{"parameters":["a",250]}`), apiKey))
 	equal(t, "parameters", apiError(t, err).Parameters, []any{"a", 250.0})
-}
-
-func TestStrangeSuccessIsNeverAnEmptyTeam(t *testing.T) {
-	bodies := []string{
-		" ", "<html>Sign in</html>", "null", "{}", "[]", `"ok"`, `{"totalCount":0}`, `{"id":"x"}`, `{"results":null}`, `{"results":{}}`,
-		`{"results":[null]}`, `{"results":[{"id":"1"},{}]}`, `{"results":[{"id":"1"}`, `{"results":[]}x`, `{"results":[{"id":"1","lastAuth":"May"}]}`,
-		`{"status":200}`, `{"status":200,"content":{}}`,
-	}
-	inEveryMode(t, 1, func(t *testing.T, w *world) {
-		faults := []atlastest.Fault{{Status: 204}}
-		for _, body := range bodies {
-			faults = append(faults, atlastest.Fault{Body: body})
-		}
-		w.Inject(faults...)
-		for range faults {
-			users, err := w.users(0).Collect(t.Context())
-			matches(t, err, atlasteams.ErrInvalidResponse)
-			equal(t, "users", users, nil)
-		}
-		equal(t, "requests", len(w.calls()), len(faults))
-
-		w.Inject(atlastest.Fault{Body: `{"name":"x"}`})
-		matches(t, errorOf(w.client.GetTeam(t.Context(), w.org, w.team)), atlasteams.ErrInvalidResponse)
-	})
-}
-
-func TestHugeBodyIsRefusedAndNotRetried(t *testing.T) {
-	const limit = 32 << 20
-	padded := func(size int) string { return `{"results":[]}` + strings.Repeat(" ", size-len(`{"results":[]}`)) }
-	var bomb bytes.Buffer
-	zip, _ := gzip.NewWriterLevel(&bomb, gzip.BestSpeed)
-	noError(t, errorOf(zip.Write([]byte(padded(limit+1)))))
-	noError(t, zip.Close())
-
-	w := newWorld(t, 0, serviceAccount)
-	w.Inject(
-		atlastest.Fault{Body: padded(limit + 1)},
-		atlastest.Fault{Status: 503, Body: bomb.String(), Header: http.Header{"Content-Encoding": {"gzip"}}},
-		atlastest.Fault{Body: padded(limit)},
-	)
-	for range 2 {
-		_, err := w.users(0).Collect(t.Context())
-		matches(t, err, atlasteams.ErrInvalidResponse)
-		says(t, err, "32 MiB")
-	}
-	noError(t, errorOf(w.users(0).Collect(t.Context())))
-	equal(t, "requests", len(w.calls()), 3)
 }

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"log/slog"
 	"net/http"
-	"os"
-	"strings"
 	"time"
 
 	"golang.org/x/oauth2"
@@ -116,55 +114,6 @@ func WithTokenSource(source oauth2.TokenSource) Option {
 		}
 		return cfg.setAuth(credentials{kind: authTokenSource, source: source})
 	}
-}
-
-// FromEnv reads what no other option sets from the variables that MongoDB's
-// tools use. Their names start with MONGODB_ATLAS_, and white space around a
-// value is dropped. Credentials are the first of these that is set:
-//
-//  1. ACCESS_TOKEN
-//  2. CLIENT_ID with CLIENT_SECRET
-//  3. PUBLIC_API_KEY with PRIVATE_API_KEY
-//  4. PUBLIC_KEY with PRIVATE_KEY
-//
-// Reaching half a pair is an error. The base URL is BASE_URL, or else
-// OPS_MANAGER_URL.
-func FromEnv() Option {
-	return func(cfg *config) error { cfg.fromEnv = true; return nil }
-}
-
-const envPrefix = "MONGODB_ATLAS_"
-
-func getenv(name string) string { return strings.TrimSpace(os.Getenv(envPrefix + name)) }
-
-func (cfg *config) readEnv() (err error) {
-	for _, name := range []string{"BASE_URL", "OPS_MANAGER_URL"} {
-		if value := getenv(name); value != "" && cfg.baseURL == "" {
-			if cfg.baseURL, err = parseBaseURL(envPrefix+name, value); err != nil {
-				return err
-			}
-		}
-	}
-	if cfg.auth.kind != "" {
-		return nil
-	}
-	if token := getenv("ACCESS_TOKEN"); token != "" {
-		return cmp.Or(checkHeaderText(envPrefix+"ACCESS_TOKEN", token),
-			WithTokenSource(oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token}))(cfg))
-	}
-	for _, pair := range []struct {
-		kind       authKind
-		id, secret string
-	}{
-		{authServiceAccount, "CLIENT_ID", "CLIENT_SECRET"},
-		{authAPIKey, "PUBLIC_API_KEY", "PRIVATE_API_KEY"},
-		{authAPIKey, "PUBLIC_KEY", "PRIVATE_KEY"},
-	} {
-		if id, secret := getenv(pair.id), getenv(pair.secret); id != "" || secret != "" {
-			return withPair(pair.kind, envPrefix+pair.id, id, envPrefix+pair.secret, secret)(cfg)
-		}
-	}
-	return invalidf("no credentials: set %[1]sCLIENT_ID and %[1]sCLIENT_SECRET, or %[1]sPUBLIC_API_KEY and %[1]sPRIVATE_API_KEY", envPrefix)
 }
 
 // WithBaseURL replaces https://cloud.mongodb.com, for token requests too.

@@ -3,7 +3,6 @@ package atlasteams_test
 import (
 	"context"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"testing"
 	"time"
@@ -81,70 +80,6 @@ func TestTokenURLFollowsTheBaseURL(t *testing.T) {
 	}
 }
 
-func setEnv(t *testing.T, pairs ...string) {
-	t.Helper()
-	for i := 0; i < len(pairs); i += 2 {
-		t.Setenv("MONGODB_ATLAS_"+pairs[i], pairs[i+1])
-	}
-}
-
-func TestFromEnv(t *testing.T) {
-	account := []string{"CLIENT_ID", " " + atlastest.ClientID, "CLIENT_SECRET", atlastest.ClientSecret + "\r\n"}
-	key := []string{"PUBLIC_API_KEY", atlastest.PublicKey + "\n", "PRIVATE_API_KEY", atlastest.PrivateKey + "\n"}
-	for name, tc := range map[string]struct {
-		env        []string
-		options    []atlasteams.Option
-		wantScheme string
-	}{
-		"a service account, trimmed":          {account, nil, "Bearer"},
-		"an API key, trimmed":                 {key, nil, "Digest"},
-		"an API key under its short names":    {[]string{"PUBLIC_KEY", atlastest.PublicKey, "PRIVATE_KEY", atlastest.PrivateKey}, nil, "Digest"},
-		"a service account before an API key": {append(key, account...), nil, "Bearer"},
-		"an option before the environment":    {account, []atlasteams.Option{apiKey}, "Digest"},
-		"an option despite half a pair":       {account[:2], []atlasteams.Option{apiKey}, "Digest"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			w := newWorld(t, 1, apiKey)
-			setEnv(t, tc.env...)
-			fromEnv := []atlasteams.Option{atlasteams.FromEnv()}
-			for _, opts := range [][]atlasteams.Option{append(fromEnv, tc.options...), append(tc.options, fromEnv...)} {
-				w.ResetRequests()
-				noError(t, errorOf(newClient(t, w.URL, opts...).GetTeam(t.Context(), w.org, w.team)))
-				equal(t, "scheme", strings.Fields(w.calls()[0].Header.Get("Authorization"))[0], tc.wantScheme)
-			}
-		})
-	}
-
-	t.Run("a token before all else, and base URLs in order", func(t *testing.T) {
-		setEnv(t, append(account, "ACCESS_TOKEN", "abc\n", "OPS_MANAGER_URL", "http://127.0.0.1:1/\n")...)
-		req := firstRequest(t, atlasteams.FromEnv())
-		equal(t, "Authorization", req.Header.Get("Authorization"), "Bearer abc")
-		equal(t, "host", req.URL.Host, "127.0.0.1:1")
-		setEnv(t, "BASE_URL", "http://127.0.0.1:2")
-		equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "127.0.0.1:2")
-		equal(t, "host", firstRequest(t, atlasteams.WithBaseURL("http://127.0.0.1:3"), atlasteams.FromEnv()).URL.Host, "127.0.0.1:3")
-	})
-}
-
-func TestFromEnvNamesWhatIsWrong(t *testing.T) {
-	for want, env := range map[string][]string{
-		"set MONGODB_ATLAS_CLIENT_ID and":          nil,
-		"MONGODB_ATLAS_CLIENT_SECRET is missing":   {"CLIENT_ID", "id", "CLIENT_SECRET", " \n", "PUBLIC_KEY", "a", "PRIVATE_KEY", "b"},
-		"MONGODB_ATLAS_CLIENT_ID is missing":       {"CLIENT_SECRET", "secret"},
-		"MONGODB_ATLAS_PRIVATE_API_KEY is missing": {"PUBLIC_API_KEY", "a"},
-		"MONGODB_ATLAS_PUBLIC_KEY is missing":      {"PRIVATE_KEY", "b"},
-		"MONGODB_ATLAS_ACCESS_TOKEN must not":      {"ACCESS_TOKEN", "a\nb"},
-		"MONGODB_ATLAS_BASE_URL must be https":     {"ACCESS_TOKEN", "t", "BASE_URL", "http://atlas.invalid"},
-	} {
-		t.Run(want, func(t *testing.T) {
-			setEnv(t, env...)
-			_, err := atlasteams.NewClient(atlasteams.FromEnv())
-			matches(t, err, atlasteams.ErrInvalidArgument)
-			says(t, err, want)
-		})
-	}
-}
-
 func TestCallersTransportCarriesEverythingAndIsLeftAlone(t *testing.T) {
 	type key struct{}
 	var seen []string
@@ -170,29 +105,4 @@ func TestCallersTimeoutLimitsAnAttempt(t *testing.T) {
 	_, err := w.users(0).Collect(t.Context())
 	matches(t, err, context.DeadlineExceeded)
 	says(t, err, "attempt timeout of 10ms")
-}
-
-func TestRedirectsAreNotFollowed(t *testing.T) {
-	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a redirect was followed") }))
-	t.Cleanup(elsewhere.Close)
-	redirect := func(path string, status int, to string) atlastest.Fault {
-		return atlastest.Fault{Path: path, Status: status, Body: "moved", Header: http.Header{"Location": {to}}}
-	}
-	for _, httpClient := range []*http.Client{nil, {CheckRedirect: func(*http.Request, []*http.Request) error { return nil }}} {
-		inEveryMode(t, 1, func(t *testing.T, w *world) {
-			w.Inject(redirect("", 302, elsewhere.URL), redirect("", 307, elsewhere.URL), redirect("", 301, "http://[malformed"))
-			for _, status := range []int{302, 307, 301} {
-				_, err := w.users(0).Collect(t.Context())
-				matches(t, err, atlasteams.ErrInvalidResponse)
-				equal(t, "status", apiError(t, err).StatusCode, status)
-				says(t, err, "redirects are not followed")
-			}
-		}, atlasteams.WithHTTPClient(httpClient))
-
-		w := newWorld(t, 1, serviceAccount, atlasteams.WithHTTPClient(httpClient))
-		w.Inject(redirect("oauth/token", 307, elsewhere.URL), redirect("oauth/revoke", 307, elsewhere.URL))
-		matches(t, errorOf(w.users(0).Collect(t.Context())), atlasteams.ErrInvalidResponse)
-		w.warm(t)
-		matches(t, w.client.Close(t.Context()), atlasteams.ErrInvalidResponse)
-	}
 }

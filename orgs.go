@@ -70,7 +70,3 @@ func (inv Invitation) check() error {
 	}
 	return checkEach("TeamIDs", inv.TeamIDs, checkID)
 }
-
-func orgRequest(method, orgID, suffix string) request {
-	return request{method: method, path: "/orgs/" + orgID + suffix, invalid: checkID("orgID", orgID)}
-}

@@ -226,3 +226,6 @@ func decodeList[T resource](body []byte, _ ResponseInfo) (listBody[T], error) {
 	}
 	return list, nil
 }
+
+// orZero copies the caller's options, or gives the defaults for nil.
+func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }

@@ -68,7 +68,3 @@ func (c *Client) RenameTeam(ctx context.Context, orgID, teamID, name string) (*T
 func (c *Client) DeleteTeam(ctx context.Context, orgID, teamID string) error {
 	return c.do(ctx, teamRequest(http.MethodDelete, orgID, teamID, ""), noContent)
 }
-
-func teamRequest(method, orgID, teamID, suffix string) request {
-	return orgRequest(method, orgID, "/teams/"+teamID+suffix).checked(checkID("teamID", teamID))
-}

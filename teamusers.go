@@ -1,11 +1,8 @@
 package atlasteams
 
 import (
-	"cmp"
 	"context"
 	"net/http"
-	"net/url"
-	"slices"
 )
 
 // ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
@@ -52,37 +49,3 @@ func (c *Client) changeMember(ctx context.Context, name string, r request, userI
 	r.body = map[string]string{"id": userID}
 	return one[TeamUser](ctx, c, r.checked(checkID("userID", userID), c.needVersion(usersVersion, name)))
 }
-
-// listUsers serves both a team's list and an organization's.
-func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *Pager[TeamUser] {
-	r.query = url.Values{}
-	if opts.Username != "" {
-		r.query.Set("username", opts.Username)
-	}
-	if opts.UserID != "" {
-		r.query.Set("userId", opts.UserID)
-		r = r.checked(checkID("UserID", opts.UserID))
-	}
-	var wanted []string
-	for _, status := range opts.Statuses {
-		if !slices.Contains(statuses, status) {
-			r = r.checked(invalidf("each of Statuses must be one of %v, not %q", statuses, status))
-		} else if !slices.Contains(wanted, string(status)) {
-			wanted = append(wanted, string(status))
-		}
-	}
-	if len(wanted) == 1 {
-		r.query["orgMembershipStatus"] = wanted
-	} else if len(wanted) > 1 {
-		r.query["orgMembershipStatuses"] = wanted
-	}
-	if len(r.query) > 0 {
-		r = r.checked(c.needVersion(usersVersion, "filtering users"))
-	}
-	pager := newPager[TeamUser](c, r, opts.ItemsPerPage)
-	pager.decode = c.userDecoder(orgID)
-	return pager
-}
-
-// orZero copies the caller's options, or gives the defaults for nil.
-func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }

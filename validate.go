@@ -5,7 +5,6 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 )
@@ -65,11 +64,6 @@ func checkHeaderText(name, value string) error {
 		return invalidf("%s must not hold a line break or other control character", name)
 	}
 	return nil
-}
-
-func isVersion(date string) bool {
-	_, err := time.Parse(time.DateOnly, date)
-	return err == nil
 }
 
 // parseBaseURL never quotes raw, which may hold a password.

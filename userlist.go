@@ -1,0 +1,84 @@
+package atlasteams
+
+import (
+	"cmp"
+	"net/url"
+	"slices"
+)
+
+// listUsers serves both a team's list and an organization's.
+func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *Pager[TeamUser] {
+	r.query = url.Values{}
+	if opts.Username != "" {
+		r.query.Set("username", opts.Username)
+	}
+	if opts.UserID != "" {
+		r.query.Set("userId", opts.UserID)
+		r = r.checked(checkID("UserID", opts.UserID))
+	}
+	var wanted []string
+	for _, status := range opts.Statuses {
+		if !slices.Contains(statuses, status) {
+			r = r.checked(invalidf("each of Statuses must be one of %v, not %q", statuses, status))
+		} else if !slices.Contains(wanted, string(status)) {
+			wanted = append(wanted, string(status))
+		}
+	}
+	if len(wanted) == 1 {
+		r.query["orgMembershipStatus"] = wanted
+	} else if len(wanted) > 1 {
+		r.query["orgMembershipStatuses"] = wanted
+	}
+	if len(r.query) > 0 {
+		r = r.checked(c.needVersion(usersVersion, "filtering users"))
+	}
+	pager := newPager[TeamUser](c, r, opts.ItemsPerPage)
+	pager.decode = c.userDecoder(orgID)
+	return pager
+}
+
+// userDecoder decodes a page of users in the shape of the version that Atlas
+// served or, if a gateway has hidden that, the one that was asked for.
+func (c *Client) userDecoder(orgID string) func([]byte, ResponseInfo) (listBody[TeamUser], error) {
+	return func(body []byte, info ResponseInfo) (listBody[TeamUser], error) {
+		if cmp.Or(info.APIVersion, c.version) >= usersVersion {
+			return decodeList[TeamUser](body, info)
+		}
+		old, err := decodeList[oldUser](body, info)
+		users := make([]TeamUser, len(old.Results))
+		for i, user := range old.Results {
+			users[i] = user.upgrade(orgID)
+		}
+		return listBody[TeamUser]{Results: users, Links: old.Links, TotalCount: old.TotalCount}, err
+	}
+}
+
+// An oldUser is a user before usersVersion: always active, with one flat list
+// of roles that spans all of the user's organizations.
+type oldUser struct {
+	TeamUser
+	FlatRoles []struct {
+		OrgID    string `json:"orgId"`
+		GroupID  string `json:"groupId"`
+		RoleName string `json:"roleName"`
+	} `json:"roles"`
+}
+
+func (old oldUser) upgrade(orgID string) TeamUser {
+	own, groups := []OrgRole{}, []GroupRoleAssignment{}
+	for _, role := range old.FlatRoles {
+		switch {
+		case role.GroupID != "":
+			i := slices.IndexFunc(groups, func(g GroupRoleAssignment) bool { return g.GroupID == role.GroupID })
+			if i < 0 {
+				i, groups = len(groups), append(groups, GroupRoleAssignment{GroupID: role.GroupID})
+			}
+			groups[i].GroupRoles = append(groups[i].GroupRoles, GroupRole(role.RoleName))
+		case role.OrgID == orgID:
+			own = append(own, OrgRole(role.RoleName))
+		}
+	}
+	user := old.TeamUser
+	user.Status, user.Roles = StatusActive, Roles{OrgRoles: own, GroupRoleAssignments: groups}
+	return user
+}

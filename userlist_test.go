@@ -1,0 +1,52 @@
+package atlasteams_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/atlasteams/atlasteams"
+)
+
+type listOptions = atlasteams.ListTeamUsersOptions
+
+func statuses(list ...atlasteams.MembershipStatus) []atlasteams.MembershipStatus { return list }
+
+func TestListTeamUsersFilters(t *testing.T) {
+	w := newWorld(t, 0, apiKey, atlasteams.WithPretty())
+	put := func(username string, status atlasteams.MembershipStatus) string {
+		return w.PutUser(w.org, atlasteams.TeamUser{Username: username, Status: status, TeamIDs: []string{w.team}})
+	}
+	put("a+b&c@x.test", atlasteams.StatusActive)
+	put("expired@x.test", atlasteams.StatusInvitationExpired)
+	pending := put("pending@x.test", atlasteams.StatusPending)
+	w.AddTeam(w.org, "other", "other@x.test")
+
+	for name, tc := range map[string]struct {
+		opts        *listOptions
+		query, want string
+	}{
+		"nil gives active and pending": {nil, "itemsPerPage=500&pageNum=1&pretty=true", "a+b&c@x.test pending@x.test"},
+		"an address stays text":        {&listOptions{Username: "a+b&c@x.test"}, "itemsPerPage=500&pageNum=1&pretty=true&username=a%2Bb%26c%40x.test", "a+b&c@x.test"},
+		"a user ID":                    {&listOptions{UserID: pending, ItemsPerPage: 7}, "itemsPerPage=7&pageNum=1&pretty=true&userId=" + pending, "pending@x.test"},
+		"one status, even if repeated": {&listOptions{Statuses: statuses("PENDING", "PENDING")}, "itemsPerPage=500&orgMembershipStatus=PENDING&pageNum=1&pretty=true", "pending@x.test"},
+		"several statuses": {
+			&listOptions{Statuses: statuses("PENDING", "INVITATION_EXPIRED")},
+			"itemsPerPage=500&orgMembershipStatuses=PENDING&orgMembershipStatuses=INVITATION_EXPIRED&pageNum=1&pretty=true", "expired@x.test pending@x.test",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w.ResetRequests()
+			pager := w.client.ListTeamUsers(w.org, w.team, tc.opts)
+			equal(t, "requests before reading", len(w.Requests()), 0)
+			if tc.opts != nil { // the pager has its own copy
+				clear(tc.opts.Statuses)
+				*tc.opts = listOptions{Username: "changed"}
+			}
+			users, err := pager.Collect(t.Context())
+			noError(t, err)
+			equal(t, "users", strings.Join(usernames(users), " "), tc.want)
+			equal(t, "query", w.calls()[0].Query.Encode(), tc.query)
+			equal(t, "Accept", w.calls()[0].Header.Get("Accept"), "application/vnd.atlas.2025-03-12+json")
+		})
+	}
+}
