@@ -37,6 +37,7 @@ func TestWriteInDoubtIsNotSentAgain(t *testing.T) {
 			}{
 				{atlastest.Fault{Status: 500}, []error{atlasteams.ErrServer}},
 				{atlastest.Fault{Status: 503, Header: http.Header{"Retry-After": {"1"}}}, []error{atlasteams.ErrServer}},
+				{atlastest.Fault{Status: 303, Body: "see other"}, []error{atlasteams.ErrInvalidResponse}},
 				{atlastest.Fault{Body: "<html>"}, []error{atlasteams.ErrInvalidResponse}},
 				{atlastest.Fault{Body: `{"id":"1"}`, CutBody: true}, []error{io.ErrUnexpectedEOF}},
 				{atlastest.Fault{Drop: true}, nil},

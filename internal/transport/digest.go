@@ -41,7 +41,7 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 				return nil, unsentError{BadAnswerError(err.Error())}
 			}
 			var connections atomic.Int32
-			if sends == maxDigestSends {
+			if sends == maxDigestSends && req.Method == http.MethodGet {
 				signed = signed.WithContext(httptrace.WithClientTrace(req.Context(), &httptrace.ClientTrace{
 					GotConn: func(httptrace.GotConnInfo) { connections.Add(1) },
 				}))

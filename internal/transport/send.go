@@ -1,11 +1,15 @@
 package transport
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/http/httptrace"
+	"regexp"
 	"sync/atomic"
 	"time"
 )
@@ -25,43 +29,68 @@ func NewDefault() *http.Transport {
 	}
 }
 
-// Send is the lowest layer. It gives each request to base with a body of its
-// own, taken from GetBody, and marks the failures that left it [Unsent].
+// maxSends bounds how often one attempt goes to a server that turns it away
+// unprocessed. A server that takes few requests on each connection can turn
+// the same one away many times in a row.
+const maxSends = 16
+
+// Send is the lowest layer. It gives each request to base, sends it again at
+// once if the server provably did not process it, and marks the failures that
+// left it [Unsent].
 func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 	return layer(func(req *http.Request) (*http.Response, error) {
-		if err := req.Context().Err(); err != nil {
-			return nil, unsentError{err}
-		}
-		var dialing, connected atomic.Bool
-		req = req.Clone(httptrace.WithClientTrace(req.Context(), &httptrace.ClientTrace{
-			GetConn: func(string) { dialing.Store(true) },
-			GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
-		}))
-		req.Header.Set("User-Agent", userAgent)
-		if req.Method != http.MethodGet {
-			if err := setSingleUseBody(req); err != nil {
-				return nil, unsentError{err}
+		for sends := 1; ; sends++ {
+			resp, again, err := sendOnce(base, req, userAgent)
+			if !again || sends == maxSends {
+				return resp, err
 			}
+			// A moment's jitter keeps the same request from coming last each time.
+			time.Sleep(rand.N(time.Duration(sends) * time.Millisecond)) //nolint:gosec // jitter needs no secrecy
 		}
-
-		resp, err := base.RoundTrip(req)
-		if err != nil {
-			// A caller's transport may not report to the trace, so silence proves nothing.
-			if !connected.Load() && (dialing.Load() || isDialError(err)) {
-				err = unsentError{err}
-			}
-			return nil, err
-		}
-		// The http.Clients inside retryablehttp and oauth2 cannot follow a
-		// redirect that leads nowhere.
-		resp.Header.Del("Location")
-		return resp, nil
 	})
 }
 
-// setSingleUseBody stops net/http from replaying a write. Over HTTP/2 it
-// resends a request after a PROTOCOL_ERROR, though the server may have acted,
-// unless the request has a body that cannot be rewound.
+// sendOnce also reports whether req was turned away by a server that could be
+// reached, so that sending it again is both safe and likely to work.
+func sendOnce(base http.RoundTripper, req *http.Request, userAgent string) (resp *http.Response, again bool, err error) {
+	ctx := req.Context()
+	if err := ctx.Err(); err != nil {
+		return nil, false, unsentError{err}
+	}
+	// A caller's transport may not report to the trace, so silence proves nothing.
+	var dialing, connected, wrote atomic.Bool
+	req = req.Clone(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GetConn:      func(string) { dialing.Store(true) },
+		GotConn:      func(httptrace.GotConnInfo) { connected.Store(true) },
+		WroteHeaders: func() { wrote.Store(true) },
+	}))
+	req.Header.Set("User-Agent", userAgent)
+	if req.Method != http.MethodGet {
+		if err := setSingleUseBody(req); err != nil {
+			return nil, false, unsentError{err}
+		}
+	}
+
+	resp, err = base.RoundTrip(req)
+	// When a context ends, net/http returns without waiting for its writer.
+	cutShort := ctx.Err() != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+	switch {
+	case err == nil:
+		// The http.Clients inside retryablehttp and oauth2 cannot follow a
+		// redirect that leads nowhere.
+		resp.Header.Del("Location")
+		return resp, false, nil
+	case !connected.Load() && (dialing.Load() || isDialError(err)):
+		return nil, false, unsentError{err}
+	case saysUnprocessed(err), dialing.Load() && !wrote.Load() && !cutShort:
+		return nil, true, unsentError{err}
+	}
+	return nil, false, err
+}
+
+// setSingleUseBody leaves it to [Send] to decide whether a write goes again.
+// Over HTTP/2, net/http would resend it even after a PROTOCOL_ERROR, when the
+// server may have acted, unless its body cannot be rewound.
 func setSingleUseBody(req *http.Request) (err error) {
 	req.Body = io.NopCloser(http.NoBody)
 	if req.GetBody != nil {
@@ -69,6 +98,29 @@ func setSingleUseBody(req *http.Request) (err error) {
 		req.GetBody = nil
 	}
 	return err
+}
+
+// unprocessed matches net/http's reports of a request that the server did not
+// process: an HTTP/2 stream that was refused or came after a GOAWAY's last
+// (RFC 9113, section 8.7), or a connection that closed before it was used.
+// It is anchored, because other errors quote a server's text.
+var unprocessed = regexp.MustCompile(`^(` +
+	`http2: Transport: cannot retry err \[stream error: stream ID \d+; REFUSED_STREAM|` +
+	`http2: Transport: cannot retry err \[http2: Transport received Server's graceful shutdown GOAWAY\]|` +
+	`http2: Transport received GOAWAY from server ErrCode:|` +
+	`http: server closed idle connection$|` +
+	`readLoopPeekFailLocked: )`)
+
+// saysUnprocessed goes by text and by a type's name, because net/http exports
+// none of these errors. If it rewords one, that write is reported as in doubt,
+// which is the safe mistake.
+func saysUnprocessed(err error) bool {
+	for ; err != nil; err = errors.Unwrap(err) {
+		if unprocessed.MatchString(err.Error()) || fmt.Sprintf("%T", err) == "http.nothingWrittenError" {
+			return true
+		}
+	}
+	return false
 }
 
 func isDialError(err error) bool {
