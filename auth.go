@@ -68,4 +68,4 @@ func sourceTokens(source oauth2.TokenSource) *transport.Tokens {
 }
 
 // lacksRole tells a 401 about permissions from one about the token.
-func lacksRole(resp *http.Response) bool { return newAPIError("", "", resp).Code.lacksRole() }
+func lacksRole(resp *http.Response) bool { return errors.Is(newAPIError("", "", resp), ErrForbidden) }

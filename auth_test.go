@@ -49,11 +49,14 @@ func TestEnveloped401IsSeenByAuth(t *testing.T) {
 func TestMissingRoleCostsNoToken(t *testing.T) {
 	inEveryMode(t, 1, func(t *testing.T, w *world) {
 		w.warm(t)
-		for _, code := range []atlasteams.ErrorCode{"USER_UNAUTHORIZED", "USER_CANNOT_ACCESS_ORG", "NOT_ORG_OWNER", "NOT_ORG_GROUP_CREATOR"} {
+		codes := []atlasteams.ErrorCode{
+			"USER_UNAUTHORIZED", "USER_CANNOT_ACCESS_ORG", "NOT_ORG_OWNER", "NOT_ORG_GROUP_CREATOR", "USER_CANNOT_ACCESS_GROUP", "NOT_IN_GROUP", "NOT_GROUP_USER_ADMIN",
+		}
+		for _, code := range codes {
 			w.Inject(atlastest.Fault{Status: 401, Code: code})
 			equal(t, "code", apiError(t, errorOf(w.users(0).Collect(t.Context()))).Code, code)
 		}
-		equal(t, "requests", len(w.Requests()), 4)
+		equal(t, "requests", len(w.Requests()), len(codes))
 	})
 }
 
@@ -82,6 +85,10 @@ func TestTokenEndpointFaults(t *testing.T) {
 		"a lost connection is retried":  {atlastest.Fault{Drop: true}, 5, nil},
 		"a cut body is retried":         {atlastest.Fault{CutBody: true}, 5, nil},
 		"a long Retry-After is not":     {atlastest.Fault{Status: 429, Header: http.Header{"Retry-After": {"60"}}}, 1, []error{atlasteams.ErrRateLimited}},
+		"a 404 is not about the team":   {atlastest.Fault{Status: 404}, 1, []error{atlasteams.ErrInvalidResponse}},
+		"nor is a 409":                  {atlastest.Fault{Status: 409, Code: atlasteams.CodeUserAlreadyInTeam}, 1, []error{atlasteams.ErrInvalidResponse}},
+		"nor is a 400":                  {atlastest.Fault{Status: 400}, 1, []error{atlasteams.ErrInvalidResponse}},
+		"nor is a 410":                  {atlastest.Fault{Status: 410}, 1, []error{atlasteams.ErrInvalidResponse}},
 		"an answer with no token isn't": {atlastest.Fault{Body: "<html>"}, 1, []error{atlasteams.ErrInvalidResponse}},
 		"nor is an unusable token":      {atlastest.Fault{Body: `{"access_token":"a\nb"}`, Header: http.Header{"Content-Type": {"application/json"}}}, 1, []error{atlasteams.ErrInvalidResponse}},
 	} {
@@ -136,8 +143,8 @@ func TestTokenOverTime(t *testing.T) {
 		},
 		"is replaced after a 401 at most once a minute": {
 			{tokens: 1, calls: 1}, {refusing: true, tokens: 1, calls: 2, err: atlasteams.ErrUnauthorized},
-			{sleep: 58 * time.Second, refusing: true, calls: 1, err: atlasteams.ErrUnauthorized},
-			{sleep: time.Second, refusing: true, tokens: 1, calls: 2, err: atlasteams.ErrUnauthorized},
+			{sleep: 57 * time.Second, refusing: true, calls: 1, err: atlasteams.ErrUnauthorized},
+			{refusing: true, tokens: 1, calls: 2, err: atlasteams.ErrUnauthorized},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -151,10 +158,81 @@ func TestTokenOverTime(t *testing.T) {
 					if _, err := collect(t, client); !errors.Is(err, s.err) {
 						t.Errorf("step %d: got %v, want %v", i, err, s.err)
 					}
+					time.Sleep(time.Second) // for a renewal in the background
+					synctest.Wait()
 					equal(t, fmt.Sprint("requests in step ", i), []int32{m.tokenRequests.Swap(0), m.apiRequests.Swap(0)}, []int32{s.tokens, s.calls})
 				}
 			})
 		})
+	}
+}
+
+func TestGoodTokenServesWhileItsRenewalHangs(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m mint
+		client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+			if strings.HasSuffix(req.URL.Path, "/token") && m.tokenRequests.Load() > 0 {
+				return hang(req)
+			}
+			return m.roundTrip(req)
+		}, serviceAccount, noRetries)
+		noError(t, errorOf(collect(t, client)))
+		time.Sleep(59*time.Minute + time.Second)
+		start := time.Now()
+		noError(t, errorOf(collect(t, client)))
+		noError(t, errorOf(collect(t, client)))
+		equal(t, "wait", time.Since(start), 0)
+
+		ended, cancel := context.WithCancel(t.Context())
+		cancel()
+		matches(t, client.Close(ended), context.DeadlineExceeded) // the renewal may yet bring a token
+		equal(t, "time to close", time.Since(start), 5*time.Second)
+		equal(t, "three lists and a revocation", m.apiRequests.Load(), 4)
+		time.Sleep(time.Minute) // for the renewal to give up
+	})
+}
+
+func TestLate401KeepsTheNewerToken(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m mint
+		var slow atomic.Bool
+		client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+			if slow.Swap(false) {
+				time.Sleep(5 * time.Minute)
+				return respond(401, ""), nil
+			}
+			return m.roundTrip(req)
+		}, serviceAccount, noRetries, atlasteams.WithAttemptTimeout(time.Hour))
+		noError(t, errorOf(collect(t, client)))
+		time.Sleep(58 * time.Minute)
+		slow.Store(true)
+		together(2, func(i int) { // the second call renews the token while the first waits for its 401
+			time.Sleep(time.Duration(i) * 3 * time.Minute)
+			equal(t, "error", errorOf(collect(t, client)), nil)
+		})
+		equal(t, "token requests", m.tokenRequests.Load(), 2)
+	})
+}
+
+func TestOneTokenTooMany(t *testing.T) {
+	w := newWorld(t, 0, serviceAccount)
+	for range 100 {
+		noError(t, errorOf(w.Client(atlasteams.WithHTTPClient(http.DefaultClient)).GetTeam(t.Context(), w.org, w.team)))
+	}
+	_, err := w.client.GetTeam(t.Context(), w.org, w.team)
+	matches(t, err, atlasteams.ErrForbidden)
+	says(t, err, "403 access_denied", "Close")
+}
+
+func TestTokenSourcesFailureIsNotAboutTheResource(t *testing.T) {
+	for _, cause := range []error{
+		fmt.Errorf("the vault has no token: %w", atlasteams.ErrNotFound),
+		&oauth2.RetrieveError{Response: respond(404, ""), Body: []byte("the vault has no token")},
+	} {
+		client := stubClient(t, hang, atlasteams.WithTokenSource(sourceFunc(func() (*oauth2.Token, error) { return nil, cause })))
+		_, err := client.RemoveTeamUser(t.Context(), anOrg, aTeam, aUser)
+		matches(t, err, atlasteams.ErrInvalidResponse)
+		says(t, err, "the vault has no token")
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"sync"
+	"time"
 
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
@@ -74,18 +75,30 @@ func (c *Client) assemble(cfg *config) {
 	c.roundTrip = retry(api).RoundTrip
 }
 
-// Close revokes the token that this client minted, if any, and closes the idle
+// closeGrace is the time that Close takes for itself if its context has ended.
+const closeGrace = 5 * time.Second
+
+// Close revokes the tokens that this client minted, and closes the idle
 // connections of its own transport. An account may hold only 100 live tokens,
 // so short-lived programs should call it. A token from [WithTokenSource] or
 // the environment is left alone.
 //
-// Close may be called again, and a client used after it mints a new token.
+// If ctx has ended already, Close still revokes, and takes up to 5 s to do so.
+// It may be called again, and a client used after it mints a new token.
 func (c *Client) Close(ctx context.Context) error {
+	if c == nil {
+		return nil
+	}
 	if c.closeIdle != nil {
 		defer c.closeIdle()
 	}
 	if c.revoke == nil {
 		return nil
+	}
+	if ctx.Err() != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), closeGrace)
+		defer cancel()
 	}
 	return c.revoke(ctx)
 }

@@ -32,3 +32,38 @@ func TestClose(t *testing.T) {
 	noError(t, w.client.Close(t.Context()))
 	equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 3})
 }
+
+func TestCloseRevokesAfterItsContextHasEnded(t *testing.T) {
+	w := newWorld(t, 1, serviceAccount)
+	w.warm(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	noError(t, w.client.Close(ctx))
+	equal(t, "live tokens", w.LiveTokens(), 0)
+}
+
+func TestCloseRevokesATokenThatWasDropped(t *testing.T) {
+	w := newWorld(t, 1, serviceAccount)
+	w.Inject(atlastest.Fault{Status: 401}) // from a gateway, say: the token lives on
+	w.warm(t)
+	equal(t, "live tokens", w.LiveTokens(), 2)
+	noError(t, w.client.Close(t.Context()))
+	equal(t, "live tokens after Close", w.LiveTokens(), 0)
+}
+
+func TestZeroValuesAreInvalid(t *testing.T) {
+	w := newWorld(t, 1, apiKey)
+	pagers := []*atlasteams.Pager[atlasteams.TeamUser]{nil, {}}
+	for _, w.client = range []*atlasteams.Client{nil, {}} {
+		for _, write := range w.writes(t.Context()) {
+			matches(t, write(), atlasteams.ErrInvalidArgument)
+		}
+		pagers = append(pagers, w.users(0), w.client.ListOrgUsers(anOrg, &atlasteams.ListOrgUsersOptions{Username: "a@x.test"}))
+		noError(t, w.client.Close(t.Context())) // there is nothing to close
+	}
+	for _, pager := range pagers {
+		matches(t, errorOf(pager.Collect(t.Context())), atlasteams.ErrInvalidArgument)
+		matches(t, errorOf(pager.Page(t.Context(), 1)), atlasteams.ErrInvalidArgument)
+		matches(t, errorOf(iterate(t, pager)), atlasteams.ErrInvalidArgument)
+	}
+}

@@ -140,7 +140,11 @@ func TestConformanceOfReferenceExamples(t *testing.T) {
 		500: {atlasteams.ErrServer, atlasteams.CodeUnexpectedError},
 	} {
 		_, err := collect(t, example(status))
-		matches(t, err, tc.want)
+		if status == 401 { // whose code blames a role
+			matches(t, err, tc.want, atlasteams.ErrForbidden)
+		} else {
+			matches(t, err, tc.want)
+		}
 		got := apiError(t, err)
 		equal(t, "error", []any{got.StatusCode, got.Code, got.Reason}, []any{status, tc.code, http.StatusText(status)})
 	}

@@ -18,12 +18,15 @@ import (
 //  4. PUBLIC_KEY with PRIVATE_KEY
 //
 // Reaching half a pair is an error. The base URL is BASE_URL, or else
-// OPS_MANAGER_URL.
+// OPS_MANAGER_URL, or else Atlas for Government's if SERVICE is "cloudgov".
 func FromEnv() Option {
 	return func(cfg *config) error { cfg.fromEnv = true; return nil }
 }
 
-const envPrefix = "MONGODB_ATLAS_"
+const (
+	envPrefix         = "MONGODB_ATLAS_"
+	governmentBaseURL = "https://cloud.mongodbgov.com"
+)
 
 func getenv(name string) string { return strings.TrimSpace(os.Getenv(envPrefix + name)) }
 
@@ -34,6 +37,9 @@ func (cfg *config) readEnv() (err error) {
 				return err
 			}
 		}
+	}
+	if cfg.baseURL == "" && strings.EqualFold(getenv("SERVICE"), "cloudgov") {
+		cfg.baseURL = governmentBaseURL
 	}
 	if cfg.auth.kind != "" {
 		return nil

@@ -71,3 +71,14 @@ func TestFromEnvNamesWhatIsWrong(t *testing.T) {
 		})
 	}
 }
+
+// firstRequest answers from a stub, so these hosts are never dialled.
+func TestGovernmentCredentialsGoToTheGovernmentHost(t *testing.T) {
+	setEnv(t, "ACCESS_TOKEN", "abc", "SERVICE", "cloud")
+	equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "cloud.mongodb.com")
+	setEnv(t, "SERVICE", " CloudGov\n")
+	equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "cloud.mongodbgov.com")
+	equal(t, "host with an option's credentials", firstRequest(t, serviceAccount, atlasteams.FromEnv()).URL.Host, "cloud.mongodbgov.com")
+	setEnv(t, "BASE_URL", "http://127.0.0.1:2")
+	equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "127.0.0.1:2")
+}

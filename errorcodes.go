@@ -10,23 +10,29 @@ import (
 // as it comes.
 type ErrorCode string
 
-// The codes that these endpoints are known to return.
+// The codes that a caller may want to tell apart. A group is a project.
 const (
 	CodeOrgNotFound      ErrorCode = "ORG_NOT_FOUND"
 	CodeTeamNotFound     ErrorCode = "TEAM_NOT_FOUND"
 	CodeTeamNameNotFound ErrorCode = "TEAM_NAME_NOT_FOUND"
 	CodeUserNotInOrg     ErrorCode = "USER_NOT_IN_ORG"
 	CodeResourceNotFound ErrorCode = "RESOURCE_NOT_FOUND"
+	CodeGroupNotFound    ErrorCode = "GROUP_NOT_FOUND"
+	CodeTeamNotInGroup   ErrorCode = "TEAM_NOT_IN_GROUP"
 
 	CodeTeamNameNotAvailable              ErrorCode = "TEAM_NAME_NOT_AVAILABLE"
 	CodeUserAlreadyInTeam                 ErrorCode = "USER_ALREADY_IN_TEAM"
+	CodeTeamExistsInGroup                 ErrorCode = "TEAM_EXISTS_IN_GROUP"
 	CodeCannotDeleteTeamAssignedToProject ErrorCode = "CANNOT_DELETE_TEAM_ASSIGNED_TO_PROJECT"
 
 	CodeValidationError              ErrorCode = "VALIDATION_ERROR"
 	CodeInvalidTeamName              ErrorCode = "INVALID_TEAM_NAME"
 	CodeMaxUsersPerTeamExceeded      ErrorCode = "MAX_USERS_PER_TEAM_EXCEEDED"
+	CodeMaxUsersPerOrgExceeded       ErrorCode = "MAX_USERS_PER_ORG_EXCEEDED"
 	CodeCannotCreateEmptyTeam        ErrorCode = "CANNOT_CREATE_EMPTY_TEAM"
 	CodeCannotRemoveLastUserFromTeam ErrorCode = "CANNOT_REMOVE_LAST_USER_FROM_TEAM"
+	CodeCannotDeleteLastOwner        ErrorCode = "CANNOT_DELETE_LAST_OWNER"
+	CodeUserOrgsRestricted           ErrorCode = "USER_ORGS_RESTRICTED"
 
 	CodeInvalidClient            ErrorCode = "invalid_client" // from the token endpoint
 	CodeUserUnauthorized         ErrorCode = "USER_UNAUTHORIZED"
@@ -45,71 +51,121 @@ const (
 	CodeUnexpectedError    ErrorCode = "UNEXPECTED_ERROR"
 )
 
-// lacksRole reports whether the code blames permissions, not credentials.
-// Atlas has a NOT_ORG_… code for more roles than owner.
-func (c ErrorCode) lacksRole() bool {
-	return c == CodeUserUnauthorized || c == CodeUserCannotAccessOrg || strings.HasPrefix(string(c), "NOT_ORG_")
+// A meaning is the sentinel that a failure matches, and its cure if one is known.
+type meaning struct {
+	sentinel error
+	cure     string
+	// lacksRole marks good credentials that are not allowed. Atlas says 401 to
+	// them, so they match ErrForbidden as well as their status's sentinel.
+	lacksRole bool
 }
 
-func (e *APIError) cure() string {
-	switch kind := e.kind(); {
-	case e.Code == CodeIPAddressNotOnAccessList || e.Code == CodeOrgRequiresAccessList:
-		return "add this machine's IP address to the API access list of the service account or key"
-	case e.Code.lacksRole() || e.Code == CodeAccessForbidden:
-		return "give the service account or key a role in this organization: Organization Member to read, Organization Owner to write"
-	case e.Code == CodeCannotDeleteTeamAssignedToProject:
-		return "remove the team from its projects first"
-	case errors.Is(kind, ErrUnauthorized):
-		return "check that the credentials are right, and neither expired nor revoked"
-	case errors.Is(kind, ErrUnsupportedVersion):
-		return "pass WithAPIVersion a current version, such as " + defaultVersion + " or newer"
-	case e.StatusCode/100 == 3:
-		return "redirects are not followed; check the base URL"
-	case e.RetryAfter > 0:
-		return "retry after " + e.RetryAfter.String()
+const (
+	cureCredentials = "check that the credentials are right, and neither expired nor revoked"
+	cureAccessList  = "add this machine's IP address to the API access list of the service account or key"
+	cureLastOwner   = "make someone else an owner first"
+	cureVersion     = "pass WithAPIVersion another date; the changelog of the Atlas Administration API lists the current ones"
+	cureOrgRole     = "give the service account or key a role in this organization: Organization Member to read, Organization Owner to write"
+	cureProjectRole = "give the service account or key a role in this project: Project Read Only to read, Project Access Manager to write"
+)
+
+// codeMeanings is the one place that says what a code means. The statuses that
+// Atlas documents are partly stale, so a code that is here outranks its status.
+var codeMeanings = map[ErrorCode]meaning{
+	CodeOrgNotFound:      {sentinel: ErrNotFound},
+	CodeTeamNotFound:     {sentinel: ErrNotFound},
+	CodeTeamNameNotFound: {sentinel: ErrNotFound},
+	CodeUserNotInOrg:     {sentinel: ErrNotFound},
+	CodeResourceNotFound: {sentinel: ErrNotFound},
+	CodeGroupNotFound:    {sentinel: ErrNotFound},
+	CodeTeamNotInGroup:   {sentinel: ErrNotFound},
+	"TEAM_NOT_IN_ORG":    {sentinel: ErrNotFound},
+	"USER_NOT_FOUND":     {sentinel: ErrNotFound},
+
+	CodeTeamNameNotAvailable:              {sentinel: ErrConflict},
+	CodeUserAlreadyInTeam:                 {sentinel: ErrConflict},
+	"USER_ALREADY_EXISTS":                 {sentinel: ErrConflict},
+	CodeTeamExistsInGroup:                 {sentinel: ErrConflict, cure: "UpdateProjectTeam changes its roles"},
+	CodeCannotDeleteTeamAssignedToProject: {sentinel: ErrConflict, cure: "remove the team from its projects first"},
+
+	CodeMaxUsersPerTeamExceeded:    {sentinel: ErrBadRequest},
+	CodeMaxUsersPerOrgExceeded:     {sentinel: ErrBadRequest},
+	"MAX_TEAMS_PER_USER_EXCEEDED":  {sentinel: ErrBadRequest},
+	"MAX_TEAMS_PER_GROUP_EXCEEDED": {sentinel: ErrBadRequest},
+
+	CodeInvalidClient:            {sentinel: ErrUnauthorized, cure: cureCredentials},
+	"access_denied":              {sentinel: ErrForbidden, cure: "the service account may have its 100 live tokens; call Close on each client that is done"},
+	CodeIPAddressNotOnAccessList: {sentinel: ErrForbidden, cure: cureAccessList},
+	CodeOrgRequiresAccessList:    {sentinel: ErrForbidden, cure: cureAccessList},
+
+	CodeAccessForbidden:        {sentinel: ErrForbidden, lacksRole: true},
+	CodeUserUnauthorized:       {lacksRole: true},
+	CodeUserCannotAccessOrg:    {lacksRole: true},
+	"USER_CANNOT_ACCESS_GROUP": {lacksRole: true},
+	"NOT_IN_GROUP":             {lacksRole: true},
+
+	// These forbid the change, whoever asks for it.
+	CodeCannotDeleteLastOwner:  {sentinel: ErrForbidden, cure: cureLastOwner},
+	"CANNOT_DELETE_LAST_ADMIN": {sentinel: ErrForbidden, cure: cureLastOwner},
+	"NO_ROLES_IN_ASSIGNMENT":   {sentinel: ErrForbidden},
+	CodeUserOrgsRestricted:     {sentinel: ErrForbidden},
+
+	CodeRateLimited:              {sentinel: ErrRateLimited},
+	CodeRateLimitedTokenBucket:   {sentinel: ErrRateLimited},
+	CodeInvitationsRateLimitedIP: {sentinel: ErrRateLimited},
+
+	CodeInvalidVersionDate: {sentinel: ErrUnsupportedVersion, cure: cureVersion},
+	CodeVersionGone:        {sentinel: ErrUnsupportedVersion, cure: cureVersion},
+}
+
+func statusMeaning(status int) meaning {
+	switch {
+	case status >= 500:
+		return meaning{sentinel: ErrServer}
+	case status/100 == 3:
+		return meaning{sentinel: ErrInvalidResponse, cure: "redirects are not followed; check the base URL"}
+	case status < 400:
+		return meaning{sentinel: ErrInvalidResponse}
 	}
-	return ""
+	return statusMeanings[status]
 }
 
-// Is makes [errors.Is] match e against [ErrNotFound] and its kin.
-func (e *APIError) Is(target error) bool {
-	if e.Code == CodeUserUnauthorized || e.Code == CodeUserCannotAccessOrg || e.Code == CodeNotOrgOwner {
-		return target == ErrForbidden || target == e.kind()
+var statusMeanings = map[int]meaning{
+	http.StatusBadRequest:      {sentinel: ErrBadRequest},
+	http.StatusUnauthorized:    {sentinel: ErrUnauthorized, cure: cureCredentials},
+	http.StatusForbidden:       {sentinel: ErrForbidden},
+	http.StatusNotFound:        {sentinel: ErrNotFound},
+	http.StatusNotAcceptable:   {sentinel: ErrUnsupportedVersion, cure: cureVersion},
+	http.StatusConflict:        {sentinel: ErrConflict},
+	http.StatusGone:            {sentinel: ErrUnsupportedVersion, cure: cureVersion},
+	http.StatusTooManyRequests: {sentinel: ErrRateLimited},
+}
+
+func (e *APIError) meaning() meaning {
+	m := codeMeanings[e.Code]
+	// Atlas has a code such as NOT_ORG_OWNER for each of its roles.
+	if strings.HasPrefix(string(e.Code), "NOT_ORG_") || strings.HasPrefix(string(e.Code), "NOT_GROUP_") {
+		m.lacksRole = true
 	}
-	return target == e.kind()
-}
-
-func (e *APIError) kind() error {
-	switch e.Code {
-	case CodeOrgNotFound, CodeTeamNotFound, CodeTeamNameNotFound, CodeUserNotInOrg, CodeResourceNotFound:
-		return ErrNotFound
-	case CodeTeamNameNotAvailable, CodeUserAlreadyInTeam, CodeCannotDeleteTeamAssignedToProject:
-		return ErrConflict
-	case CodeRateLimited, CodeRateLimitedTokenBucket, CodeInvitationsRateLimitedIP:
-		return ErrRateLimited
-	case CodeIPAddressNotOnAccessList, CodeOrgRequiresAccessList, CodeAccessForbidden:
-		return ErrForbidden
-	case CodeInvalidVersionDate, CodeVersionGone:
-		return ErrUnsupportedVersion
-	case CodeInvalidClient:
-		return ErrUnauthorized
+	if m.sentinel == nil {
+		byStatus := statusMeaning(e.StatusCode)
+		m.sentinel, m.cure = byStatus.sentinel, byStatus.cure
 	}
 	switch {
-	case e.StatusCode >= 500:
-		return ErrServer
-	case e.StatusCode < 400:
-		return ErrInvalidResponse
+	case e.indirect && isVerdict(m.sentinel):
+		return meaning{sentinel: ErrInvalidResponse, cure: "the call needed this request to succeed first; check the base URL and the IDs"}
+	case m.lacksRole && strings.HasPrefix(e.Path, apiRoot+"/groups/"):
+		m.cure = cureProjectRole
+	case m.lacksRole:
+		m.cure = cureOrgRole
+	case m.cure == "" && e.RetryAfter > 0:
+		m.cure = "retry after " + e.RetryAfter.String()
 	}
-	return statusKinds[e.StatusCode]
+	return m
 }
 
-var statusKinds = map[int]error{
-	http.StatusBadRequest:      ErrBadRequest,
-	http.StatusUnauthorized:    ErrUnauthorized,
-	http.StatusForbidden:       ErrForbidden,
-	http.StatusNotFound:        ErrNotFound,
-	http.StatusNotAcceptable:   ErrUnsupportedVersion,
-	http.StatusConflict:        ErrConflict,
-	http.StatusGone:            ErrUnsupportedVersion,
-	http.StatusTooManyRequests: ErrRateLimited,
+// isVerdict reports whether err would read as Atlas's answer about the thing
+// that a call named.
+func isVerdict(err error) bool {
+	return errors.Is(err, ErrNotFound) || errors.Is(err, ErrConflict) || errors.Is(err, ErrBadRequest) || errors.Is(err, ErrUnsupportedVersion)
 }

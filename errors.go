@@ -9,20 +9,22 @@ import (
 	"strings"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
 // An [*APIError] matches these with [errors.Is]. Where Atlas's code and status
-// disagree, the code decides.
+// disagree, the code decides. A failure to get a token never matches one that
+// would read as an answer about the resource, such as [ErrNotFound].
 var (
 	// ErrBadRequest is a 400: Atlas found the request invalid or over a limit.
 	ErrBadRequest = errors.New("bad request")
 	// ErrUnauthorized is a 401. Atlas also says 401 when good credentials lack
 	// a role, so test for [ErrForbidden] first to tell the two apart.
 	ErrUnauthorized = errors.New("unauthorized")
-	// ErrForbidden is a 403, or a 401 with [CodeUserUnauthorized],
-	// [CodeUserCannotAccessOrg] or [CodeNotOrgOwner].
+	// ErrForbidden is a 403, or a 401 that blames a missing role, such as
+	// [CodeNotOrgOwner].
 	ErrForbidden = errors.New("forbidden")
 	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject].
 	ErrNotFound = errors.New("not found")
@@ -42,7 +44,7 @@ var (
 	// ErrInvalidArgument means that the call was refused before any request.
 	ErrInvalidArgument = errors.New("invalid argument")
 	// ErrInvalidResponse means that an answer was not the thing asked for: a
-	// redirect, a body of another shape or over 32 MiB, or a list with no end.
+	// redirect, a body of another shape or too large, or a list that does not add up.
 	ErrInvalidResponse = errors.New("invalid response")
 	// ErrListChanged means that a list changed between its pages in a way that
 	// may have hidden an item.
@@ -65,6 +67,8 @@ type APIError struct {
 	Parameters []any     // the strings and numbers that Detail mentions
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
+
+	indirect bool // the request was a step on the way to the caller's, such as getting a token
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -75,33 +79,34 @@ type FieldViolation struct {
 
 func newAPIError(method, path string, resp *http.Response) *APIError {
 	var body struct {
-		Error            any       `json:"error"` // a status from the API, a code from the token endpoint
-		ErrorCode        ErrorCode `json:"errorCode"`
-		Reason           string    `json:"reason"`
-		Detail           string    `json:"detail"`
-		ErrorDescription string    `json:"error_description"`
-		Parameters       []any     `json:"parameters"`
+		Error            json.RawMessage `json:"error"` // a status from the API, a code from the token endpoint
+		ErrorCode        string          `json:"errorCode"`
+		Reason           string          `json:"reason"`
+		Detail           string          `json:"detail"`
+		ErrorDescription string          `json:"error_description"`
+		Parameters       json.RawMessage `json:"parameters"`
 		BadRequestDetail struct {
-			Fields []FieldViolation `json:"fields"`
+			Fields json.RawMessage `json:"fields"`
 		} `json:"badRequestDetail"`
 	}
-	raw := transport.Bytes(resp)
-	_ = json.Unmarshal(raw, &body) // a field of the wrong type costs only that field
-	oauthCode, _ := body.Error.(string)
+	var oauthCode string
+	text := transport.Redacted(resp, string(transport.Bytes(resp)))
+	_ = json.Unmarshal([]byte(text), &body) // a field of the wrong type costs only that field
+	_ = json.Unmarshal(body.Error, &oauthCode)
 
 	e := &APIError{
 		Method:     method,
 		Path:       path,
 		StatusCode: resp.StatusCode,
-		Code:       cmp.Or(body.ErrorCode, ErrorCode(oauthCode), ErrorCode(resp.Header.Get("X-Error-Code"))),
+		Code:       ErrorCode(cmp.Or(body.ErrorCode, oauthCode, transport.Redacted(resp, resp.Header.Get("X-Error-Code")))),
 		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
 		Detail:     cmp.Or(body.Detail, body.ErrorDescription),
-		Parameters: body.Parameters,
-		Fields:     body.BadRequestDetail.Fields,
+		Parameters: transport.Leading[any](body.Parameters),
+		Fields:     transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
 		RetryAfter: transport.RetryAfter(resp.Header),
 	}
 	if e.Detail == "" && body.ErrorCode == "" && body.Reason == "" && body.Error == nil {
-		e.Detail = oneLine(string(raw[:min(len(raw), 4096)]), maxExcerpt)
+		e.Detail = oneLine(text, maxExcerpt)
 	}
 	return e
 }
@@ -114,13 +119,22 @@ func (e *APIError) Error() string {
 		said += ": " + e.Detail
 	}
 	for _, f := range e.Fields {
-		said += fmt.Sprintf(" [%s: %s]", f.Field, f.Description)
+		if len(said) > maxMessage*utf8.UTFMax {
+			break
+		}
+		said += " [" + f.Field + ": " + f.Description + "]"
 	}
 	message := fmt.Sprintf("atlasteams: %s %s: %s", e.Method, e.Path, oneLine(said, maxMessage))
-	if cure := e.cure(); cure != "" {
+	if cure := e.meaning().cure; cure != "" {
 		message += " (" + cure + ")"
 	}
 	return message
+}
+
+// Is makes [errors.Is] match e against [ErrNotFound] and its kin.
+func (e *APIError) Is(target error) bool {
+	m := e.meaning()
+	return target == m.sentinel || target == ErrForbidden && m.lacksRole
 }
 
 // The most characters of a server's text that an error shows.
@@ -131,6 +145,7 @@ const (
 
 // oneLine makes a server's text fit for a log line or a terminal.
 func oneLine(text string, limit int) string {
+	text = text[:min(len(text), 16*limit)] // enough to fill the line, even if most is white space
 	words := strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) })
 	runes := []rune(strings.Join(words, " "))
 	if len(runes) > limit {

@@ -21,6 +21,14 @@ func TestErrorsAreTheSameInEveryMode(t *testing.T) {
 		{401, atlasteams.CodeUnexpectedError, []error{atlasteams.ErrUnauthorized}, "check that the credentials"},
 		{401, atlasteams.CodeNotOrgOwner, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Owner to write"},
 		{401, atlasteams.CodeUserUnauthorized, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Member to read"},
+		{401, "NOT_ORG_GROUP_CREATOR", []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Owner to write"},
+		{401, "USER_CANNOT_ACCESS_GROUP", []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "a role in"},
+		{401, "NOT_IN_GROUP", []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "a role in"},
+		{401, "NOT_GROUP_USER_ADMIN", []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "a role in"},
+		{400, "TEAM_NOT_IN_GROUP", []error{atlasteams.ErrNotFound}, ""},
+		{400, "TEAM_EXISTS_IN_GROUP", []error{atlasteams.ErrConflict}, "UpdateProjectTeam"},
+		{409, "MAX_USERS_PER_ORG_EXCEEDED", []error{atlasteams.ErrBadRequest}, ""},
+		{403, "CANNOT_DELETE_LAST_OWNER", []error{atlasteams.ErrForbidden}, "make someone else an owner"},
 		{403, atlasteams.CodeIPAddressNotOnAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
 		{403, atlasteams.CodeOrgRequiresAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
 		{404, atlasteams.CodeTeamNotFound, []error{atlasteams.ErrNotFound}, ""},
@@ -79,4 +87,12 @@ func TestErrorBodies(t *testing.T) {
 
 	_, err := collect(t, stubClient(t, always(400, `{"parameters":["a",250]}`), apiKey))
 	equal(t, "parameters", apiError(t, err).Parameters, []any{"a", 250.0})
+}
+
+func TestCureDoesNotRecommendTheRefusedVersion(t *testing.T) {
+	for _, status := range []int{406, 410} {
+		_, err := collect(t, stubClient(t, always(status, ""), apiKey))
+		says(t, err, "WithAPIVersion")
+		equal(t, "names the default version", strings.Contains(err.Error(), "2025-03-12"), false)
+	}
 }

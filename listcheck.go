@@ -13,51 +13,97 @@ const (
 	maxItems = 1_000_000
 )
 
-// A listCheck follows one pass over a list, page by page, for signs that the
-// pages do not add up to the list.
+// A listCheck follows one pass over a list, page by page. It holds every rule on
+// where the list ends and whether it is whole.
 type listCheck[T any] struct {
-	id   func(T) string
-	seen map[string]struct{}
+	id       func(T) string
+	size     int  // of a full page
+	narrowed bool // by a filter, which totalCount may or may not honour
 
+	seen                  map[string]struct{}
+	served                int // items so far, counting repeats
 	firstTotal, lastTotal int
-	repeats               int
 	stalePages            int
+	promised              bool // the page before had a next link
 }
 
-// admit drops from page the items seen before, or says why the pass must end.
-func (c *listCheck[T]) admit(page *fetched[T]) error {
+// admit drops from page the items seen before, and says whether to ask for
+// another page, or why the pages do not add up to the list.
+func (c *listCheck[T]) admit(page *fetched[T]) (more bool, err error) {
 	if page.Number == 1 {
 		c.seen, c.firstTotal = make(map[string]struct{}, len(page.Results)), page.TotalCount
 	}
 	if page.counted {
 		// A removal moves later items up, and one may cross onto a page already read.
 		if page.TotalCount < c.lastTotal {
-			return fmt.Errorf("%w: totalCount fell from %d to %d", ErrListChanged, c.lastTotal, page.TotalCount)
+			return false, fmt.Errorf("%w: totalCount fell from %d to %d", ErrListChanged, c.lastTotal, page.TotalCount)
 		}
 		c.lastTotal = page.TotalCount
 	}
 
-	served := len(page.Results)
+	empty := len(page.Results) == 0
+	c.served += len(page.Results)
+	more = c.hasMore(page)
 	page.Results = slices.DeleteFunc(page.Results, func(item T) bool {
 		known := len(c.seen)
 		c.seen[c.id(item)] = struct{}{}
 		return len(c.seen) == known
 	})
-	c.repeats += served - len(page.Results)
 	if c.stalePages++; len(page.Results) > 0 {
 		c.stalePages = 0
 	}
 
 	switch {
-	case !page.more && c.repeats > 0 && len(c.seen) < c.firstTotal:
-		// Atlas promises no order. If it changed, each repeat took another's place.
-		return fmt.Errorf("%w: items were repeated, and only %d of %d were seen", ErrListChanged, len(c.seen), c.firstTotal)
-	case page.more && c.stalePages > maxStalePages && c.lastTotal > c.firstTotal:
-		return fmt.Errorf("%w: totalCount rose from %d to %d, and %d pages brought nothing new", ErrListChanged, c.firstTotal, c.lastTotal, c.stalePages)
-	case page.more && c.stalePages > maxStalePages:
-		return fmt.Errorf("%w: %d pages in a row promised more and brought nothing new", ErrInvalidResponse, c.stalePages)
 	case len(c.seen) > maxItems:
-		return fmt.Errorf("%w: the list has more than %d items", ErrInvalidResponse, maxItems)
+		return false, fmt.Errorf("%w: the list has more than %d items", ErrInvalidResponse, maxItems)
+	case more:
+		c.promised = page.hasLink("next")
+		return true, c.checkProgress()
+	}
+	return false, c.checkEnd(page.Number, empty)
+}
+
+// hasMore believes the links first, and then the count, which is an estimate.
+func (c *listCheck[T]) hasMore(page *fetched[T]) bool {
+	switch n := len(page.Results); {
+	case page.hasLink("next"):
+		return true
+	case n == 0:
+		return false
+	case n >= c.size:
+		// Only a count that ends exactly here rules out a page after a full one.
+		// A lower one is wrong already.
+		return page.TotalCount != c.served
+	case page.hasLink("self"):
+		// MongoDB's reference example is such a page: one result, and a count of 42.
+		return false
+	}
+	return c.lastTotal > c.served
+}
+
+func (c *listCheck[T]) checkProgress() error {
+	switch {
+	case c.stalePages <= maxStalePages:
+		return nil
+	case c.lastTotal > c.firstTotal:
+		return fmt.Errorf("%w: totalCount rose from %d to %d, and %d pages brought nothing new", ErrListChanged, c.firstTotal, c.lastTotal, c.stalePages)
+	}
+	return fmt.Errorf("%w: %d pages in a row promised more and brought nothing new", ErrInvalidResponse, c.stalePages)
+}
+
+func (c *listCheck[T]) checkEnd(number int, empty bool) error {
+	switch seen := len(c.seen); {
+	case empty && number == 1 && c.lastTotal > 0 && !c.narrowed:
+		return fmt.Errorf("%w: there are no results, but totalCount is %d", ErrInvalidResponse, c.lastTotal)
+	case empty && c.promised && seen < c.lastTotal:
+		return fmt.Errorf("%w: a promised page was empty, and only %d of %d items were seen", ErrListChanged, seen, c.lastTotal)
+	case seen < c.served && seen < c.firstTotal:
+		// Atlas promises no order. If it changed, each repeat took another's place.
+		return fmt.Errorf("%w: items were repeated, and only %d of %d were seen", ErrListChanged, seen, c.firstTotal)
 	}
 	return nil
+}
+
+func (p *fetched[T]) hasLink(rel string) bool {
+	return slices.ContainsFunc(p.Links, func(link Link) bool { return link.Rel == rel })
 }

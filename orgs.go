@@ -3,7 +3,6 @@ package atlasteams
 import (
 	"context"
 	"net/http"
-	"net/url"
 )
 
 // ListOrgsOptions narrows [Client.ListOrgs].
@@ -19,11 +18,8 @@ type ListOrgsOptions struct {
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-listorgs
 func (c *Client) ListOrgs(opts *ListOrgsOptions) *Pager[Org] {
-	r, o := request{method: http.MethodGet, path: "/orgs"}, orZero(opts)
-	if o.Name != "" {
-		r.query = url.Values{"name": {o.Name}}
-	}
-	return newPager[Org](c, r, o.ItemsPerPage)
+	o := orZero(opts)
+	return newPager[Org](c, request{method: http.MethodGet, path: "/orgs"}, o.ItemsPerPage).filter("name", o.Name)
 }
 
 // ListOrgUsersOptions narrows [Client.ListOrgUsers]. Its fields work as those
@@ -52,8 +48,8 @@ func (c *Client) ListOrgUsers(orgID string, opts *ListOrgUsersOptions) *Pager[Or
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorguser
 func (c *Client) InviteOrgUser(ctx context.Context, orgID string, invitation Invitation) (*OrgUser, error) {
 	r := orgRequest(http.MethodPost, orgID, "/users")
-	r.body = invitation
-	return one[OrgUser](ctx, c, r.checked(invitation.check(), c.needVersion(usersVersion, "InviteOrgUser")))
+	r.body, r.newFeature = invitation, "InviteOrgUser"
+	return one[OrgUser](ctx, c, r.checked(invitation.check()))
 }
 
 func (inv Invitation) check() error {

@@ -24,17 +24,22 @@ const (
 // starts afresh, and goroutines may share it. Bad arguments to the List method
 // that made it are reported by these calls, before any request.
 //
-// All, Pages and Collect yield no item twice, and detect from Atlas's count a
-// list that shrinks between pages. Atlas pages by offset, so a removal can
-// still hide an item if an addition offsets it or Atlas sends no count. A list
-// that fits one page, as any team does at the default size, is read in one
-// request and is free of that.
+// All, Pages and Collect give the whole list or an error, and no item twice.
+// Atlas's count is an estimate, so they believe a page that has results, room
+// for more, a self link and no next link to be the last, whatever its count.
+//
+// A falling count shows a list that shrinks between pages. Atlas pages by
+// offset, so a removal can still hide an item if an addition makes up the count
+// or Atlas sends none. That cannot happen to a list that fits one page, as any
+// team does at the default size.
 type Pager[T any] struct {
-	req    request
-	size   int
-	client *Client
-	decode func([]byte, ResponseInfo) (listBody[T], error)
-	id     func(T) string
+	client   *Client
+	req      request
+	query    url.Values // all but the page's number
+	size     int
+	narrowed bool // a filter leaves out part of the default list
+	decode   func([]byte, ResponseInfo) (listBody[T], error)
+	id       func(T) string
 }
 
 // Page is one page of a list.
@@ -73,6 +78,9 @@ func (p *Pager[T]) Pages(ctx context.Context) iter.Seq2[*Page[T], error] {
 
 // Page fetches one page as Atlas serves it. The first is 1.
 func (p *Pager[T]) Page(ctx context.Context, pageNum int) (*Page[T], error) {
+	if err := p.check(); err != nil {
+		return nil, err
+	}
 	if pageNum < 1 {
 		return nil, invalidf("pageNum must be 1 or more, not %d", pageNum)
 	}
@@ -111,22 +119,34 @@ func (p *Pager[T]) collectOnce(ctx context.Context) ([]T, error) {
 	return slices.Concat(pages...), nil
 }
 
+func (p *Pager[T]) check() error {
+	if p == nil || p.decode == nil {
+		return invalidf("the Pager must come from one of a Client's List methods")
+	}
+	return p.client.check(p.req)
+}
+
 // walk asks next for pages 1, 2 and so on. Every way to read a whole list goes
 // through it, so all of them keep the same promises.
 func (p *Pager[T]) walk(next func(number int) (*fetched[T], error)) iter.Seq2[*Page[T], error] {
 	return func(yield func(*Page[T], error) bool) {
-		check := listCheck[T]{id: p.id}
+		if err := p.check(); err != nil {
+			yield(nil, err)
+			return
+		}
+		list := listCheck[T]{id: p.id, size: p.size, narrowed: p.narrowed}
 		for number := 1; ; number++ {
 			page, err := next(number)
 			if err != nil {
 				yield(nil, err)
 				return
 			}
-			if err := check.admit(page); err != nil {
+			more, err := list.admit(page)
+			if err != nil {
 				yield(nil, p.req.errorf("page %d: %w", number, err))
 				return
 			}
-			if !yield(&page.Page, nil) || !page.more {
+			if !yield(&page.Page, nil) || !more {
 				return
 			}
 		}
@@ -171,13 +191,12 @@ func (p *Pager[T]) prefetch(ctx context.Context) (next func(int) (*fetched[T], e
 type fetched[T any] struct {
 	Page[T]
 	counted bool // TotalCount came from Atlas
-	more    bool // another page may follow
 }
 
 func (p *Pager[T]) fetch(ctx context.Context, number int) (*fetched[T], error) {
 	r := p.req
-	r.query = url.Values{"itemsPerPage": {strconv.Itoa(p.size)}, "pageNum": {strconv.Itoa(number)}}
-	maps.Copy(r.query, p.req.query)
+	r.query = maps.Clone(p.query)
+	r.query.Set("pageNum", strconv.Itoa(number))
 
 	page := &fetched[T]{}
 	err := p.client.do(ctx, r, func(body []byte, _ int, info ResponseInfo) error {
@@ -188,22 +207,25 @@ func (p *Pager[T]) fetch(ctx context.Context, number int) (*fetched[T], error) {
 		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	// The count is an estimate. It rules out a page after a full one only by
-	// ending exactly here: if it is lower, it is wrong already.
-	hasNext := slices.ContainsFunc(page.Links, func(l Link) bool { return l.Rel == "next" })
-	n := len(page.Results)
-	page.more = n > 0 && (hasNext || n >= p.size && page.TotalCount != (number-1)*p.size+n)
-	return page, nil
+	return page, err
 }
 
 func newPager[T resource](c *Client, r request, itemsPerPage int) *Pager[T] {
 	if itemsPerPage < 0 || itemsPerPage > maxPageSize {
 		r = r.checked(invalidf("ItemsPerPage must be 1 to %d, or 0 for %[1]d, not %d", maxPageSize, itemsPerPage))
 	}
-	return &Pager[T]{req: r, size: cmp.Or(itemsPerPage, maxPageSize), client: c, decode: decodeList[T], id: T.resourceID}
+	size := cmp.Or(itemsPerPage, maxPageSize)
+	query := url.Values{"itemsPerPage": {strconv.Itoa(size)}}
+	return &Pager[T]{client: c, req: r, query: query, size: size, decode: decodeList[T], id: T.resourceID}
+}
+
+// filter narrows a new pager's list by a parameter, unless its value is empty.
+func (p *Pager[T]) filter(parameter, value string) *Pager[T] {
+	if value != "" {
+		p.query.Set(parameter, value)
+		p.narrowed = true
+	}
+	return p
 }
 
 type listBody[T any] struct {

@@ -21,11 +21,13 @@ const apiRoot = "/api/atlas/v2"
 
 // A request is what an endpoint method says about its call.
 type request struct {
-	method  string
-	path    string // below apiRoot, escaped
-	query   url.Values
-	body    any   // sent as JSON unless nil
-	invalid error // from checking the arguments; if set, nothing is sent
+	method string
+	path   string // below apiRoot, escaped
+	query  url.Values
+	body   any // sent as JSON unless nil
+
+	invalid    error  // from checking the arguments
+	newFeature string // names what the request uses, if that came with usersVersion
 }
 
 func orgRequest(method, orgID, suffix string) request {
@@ -47,11 +49,22 @@ func (r request) errorf(format string, args ...any) error {
 	return fmt.Errorf("atlasteams: %s %s: %w", r.method, apiRoot+r.path, fmt.Errorf(format, args...))
 }
 
+// check returns the reason why r cannot be sent, if there is one.
+func (c *Client) check(r request) error {
+	if c == nil || c.roundTrip == nil {
+		return invalidf("the Client must come from NewClient")
+	}
+	return cmp.Or(r.invalid, c.checkVersion(r.newFeature))
+}
+
+// A decoder reads a 2xx answer.
+type decoder func(body []byte, status int, info ResponseInfo) error
+
 // do is the one path that every API call takes. It hands a 2xx answer to
 // decode, whose failure becomes [ErrInvalidResponse].
-func (c *Client) do(ctx context.Context, r request, decode func(body []byte, status int, info ResponseInfo) error) error {
-	if r.invalid != nil {
-		return r.invalid
+func (c *Client) do(ctx context.Context, r request, decode decoder) error {
+	if err := c.check(r); err != nil {
+		return err
 	}
 	req, err := c.newRequest(ctx, r)
 	if err != nil {
@@ -60,17 +73,25 @@ func (c *Client) do(ctx context.Context, r request, decode func(body []byte, sta
 	resp, err := c.roundTrip(req)
 	refused := transport.Unsent(err) || err == nil && resp.StatusCode/100 == 4
 	if err = failure(ctx, r.method, apiRoot+r.path, resp, err); err == nil {
-		info := newResponseInfo(resp.Header)
-		c.warnOfSunset(ctx, info)
-		if err = decode(transport.Bytes(resp), resp.StatusCode, info); err == nil {
+		if err = c.read(ctx, resp, decode); err == nil {
 			return nil
 		}
-		err = r.errorf("%w: status %d with %d bytes: %s", ErrInvalidResponse, resp.StatusCode, resp.ContentLength, oneLine(err.Error(), maxExcerpt))
+		why := oneLine(transport.Redacted(resp, err.Error()), maxExcerpt)
+		err = r.errorf("%w: status %d with %d bytes: %s", ErrInvalidResponse, resp.StatusCode, resp.ContentLength, why)
 	}
 	if r.method != http.MethodGet && !refused {
 		return fmt.Errorf("%w (%w)", err, ErrOutcomeUnknown)
 	}
 	return err
+}
+
+func (c *Client) read(ctx context.Context, resp *http.Response, decode decoder) error {
+	body, info := transport.Bytes(resp), newResponseInfo(resp.Header)
+	c.warnOfSunset(ctx, info)
+	if err := transport.CheckJSON(body); err != nil {
+		return err
+	}
+	return decode(body, resp.StatusCode, info)
 }
 
 func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, error) {
@@ -111,7 +132,11 @@ func failure(ctx context.Context, method, path string, resp *http.Response, err 
 	case err == nil:
 		return newAPIError(method, path, resp)
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
-		return newAPIError(http.MethodPost, tokenPath, tokenErr.Response)
+		refusal := newAPIError(http.MethodPost, tokenPath, tokenErr.Response)
+		refusal.indirect = true
+		return refusal
+	case tokenErr != nil && isVerdict(err): // from the caller's token source
+		err = fmt.Errorf("%w: %s", ErrInvalidResponse, err.Error())
 	case errors.As(err, new(transport.BadAnswerError)):
 		err = fmt.Errorf("%w: %w", ErrInvalidResponse, err)
 	case ctx.Err() != nil && !errors.Is(err, ctx.Err()): // net/http reports only a context's cause

@@ -8,8 +8,11 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"strings"
 	"testing"
+
+	"golang.org/x/oauth2/clientcredentials"
 
 	"golang.org/x/oauth2"
 
@@ -59,4 +62,50 @@ func TestNoSecretShows(t *testing.T) {
 	for _, secret := range []string{atlastest.ClientSecret, atlastest.PrivateKey, token, basic} {
 		equal(t, secret+" shows", strings.Contains(shown.String(), secret), false)
 	}
+}
+
+func TestEchoedSecretIsRedactedWhereverItComes(t *testing.T) {
+	const secret, token = "the/client+hunter2", "the/access+hunter2"
+	const asJSON = "application/json"
+	answers := map[string]func(echo string) *http.Response{
+		"an error under HTTP 200": func(echo string) *http.Response {
+			return respond(200, `{"error":"invalid_client","error_description":"bad `+echo+`","results":[{"lastAuth":"`+echo+`"}]}`, "Content-Type", asJSON)
+		},
+		"a header":    func(echo string) *http.Response { return respond(403, "", "X-Error-Code", echo) },
+		"URL-escaped": func(echo string) *http.Response { return respond(403, "bad "+url.QueryEscape(echo)) },
+		"JSON-escaped in a gateway's body": func(echo string) *http.Response {
+			return respond(403, `{"message":"`+strings.ReplaceAll(echo, "/", `\/`)+`"}`)
+		},
+		"JSON-escaped in every field": func(echo string) *http.Response {
+			return respond(403, strings.ReplaceAll(
+				`{"errorCode":"$","reason":"$","detail":"$","parameters":["$",["$"],{"a":"$"}],"badRequestDetail":{"fields":[{"field":"$","description":"$"}]}}`,
+				"$", strings.ReplaceAll(echo, "+", `\u002b`)))
+		},
+	}
+	for name, answer := range answers {
+		for _, echo := range []string{secret, token} {
+			t.Run(name, func(t *testing.T) {
+				_, err := collect(t, stubClient(t, func(req *http.Request) (*http.Response, error) {
+					if echo == token && strings.HasSuffix(req.URL.Path, "/token") {
+						return respond(200, `{"access_token":"`+token+`"}`, "Content-Type", asJSON), nil
+					}
+					return answer(echo), nil
+				}, atlasteams.WithServiceAccount("id", secret)))
+				var apiErr *atlasteams.APIError
+				errors.As(err, &apiErr)
+				if shown := fmt.Sprintf("%v %#v", err, apiErr); strings.Contains(shown, "hunter2") || !strings.Contains(shown, "[redacted]") {
+					t.Errorf("got %s", shown)
+				}
+			})
+		}
+	}
+}
+
+func TestSecretOfTheCallersOwnTokenSourceIsRedacted(t *testing.T) {
+	w := newWorld(t, 0, apiKey)
+	w.Inject(atlastest.Fault{Path: "oauth/token", Status: 401, Body: "bad " + atlastest.ClientSecret})
+	grant := clientcredentials.Config{
+		ClientID: atlastest.ClientID, ClientSecret: atlastest.ClientSecret, TokenURL: w.URL + "/api/oauth/token", AuthStyle: oauth2.AuthStyleInHeader,
+	}
+	says(t, errorOf(collect(t, newClient(t, w.URL, atlasteams.WithTokenSource(grant.TokenSource(t.Context()))))), "bad [redacted]")
 }

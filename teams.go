@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/atlasteams/atlasteams/internal/address"
 )
 
 // ListTeamsOptions tunes [Client.ListTeams].
@@ -40,7 +42,7 @@ func (c *Client) GetTeamByName(ctx context.Context, orgID, name string) (*Team, 
 }
 
 // CreateTeam makes a team of the organization's users with the given email
-// addresses. Atlas may refuse a team with none.
+// addresses, dropping repeats in any case. Atlas may refuse a team with none.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorgteam
 func (c *Client) CreateTeam(ctx context.Context, orgID, name string, usernames []string) (*Team, error) {
@@ -48,7 +50,7 @@ func (c *Client) CreateTeam(ctx context.Context, orgID, name string, usernames [
 	r.body = struct {
 		Name      string   `json:"name"`
 		Usernames []string `json:"usernames"`
-	}{name, append([]string{}, usernames...)} // required, so never null
+	}{name, address.Distinct(usernames)}
 	return one[Team](ctx, c, r.checked(checkTeamName(name), checkEach("usernames", usernames, checkAddress)))
 }
 

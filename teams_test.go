@@ -56,3 +56,12 @@ func TestTeamNameStaysOnePathSegment(t *testing.T) {
 		equal(t, "segment", sent, segment)
 	}
 }
+
+func TestCreateTeamDropsRepeatedAddresses(t *testing.T) {
+	w := newWorld(t, 0, apiKey)
+	w.AddTeam(w.org, "other", "a@x.test", "b@x.test")
+	given := []string{"B@x.test", "a@x.test", "b@x.test", "a@x.test"}
+	noError(t, errorOf(w.client.CreateTeam(t.Context(), w.org, "new", given)))
+	equal(t, "body", w.calls()[0].Body, `{"name":"new","usernames":["B@x.test","a@x.test"]}`)
+	equal(t, "the caller's list", given, []string{"B@x.test", "a@x.test", "b@x.test", "a@x.test"})
+}

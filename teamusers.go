@@ -30,7 +30,8 @@ func (c *Client) ListTeamUsers(orgID, teamID string, opts *ListTeamUsersOptions)
 }
 
 // AddTeamUser adds an active or pending user of the organization to a team.
-// If they are in it already, the error has [CodeUserAlreadyInTeam].
+// Atlas does not document what adding a member does: be ready for success, and
+// for an error that matches [ErrConflict].
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-addorgteamuser
 func (c *Client) AddTeamUser(ctx context.Context, orgID, teamID, userID string) (*TeamUser, error) {
@@ -38,7 +39,8 @@ func (c *Client) AddTeamUser(ctx context.Context, orgID, teamID, userID string) 
 }
 
 // RemoveTeamUser takes a user out of a team, but not out of the organization.
-// If they are not in the team, the error matches [ErrNotFound].
+// Atlas does not document what removing a non-member does: be ready for success,
+// and for an error that matches [ErrNotFound], as an unknown team's does too.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorgteamuser
 func (c *Client) RemoveTeamUser(ctx context.Context, orgID, teamID, userID string) (*TeamUser, error) {
@@ -46,6 +48,6 @@ func (c *Client) RemoveTeamUser(ctx context.Context, orgID, teamID, userID strin
 }
 
 func (c *Client) changeMember(ctx context.Context, name string, r request, userID string) (*TeamUser, error) {
-	r.body = map[string]string{"id": userID}
-	return one[TeamUser](ctx, c, r.checked(checkID("userID", userID), c.needVersion(usersVersion, name)))
+	r.body, r.newFeature = map[string]string{"id": userID}, name
+	return one[TeamUser](ctx, c, r.checked(checkID("userID", userID)))
 }

@@ -2,19 +2,16 @@ package atlasteams
 
 import (
 	"cmp"
-	"net/url"
 	"slices"
 )
 
 // listUsers serves both a team's list and an organization's.
 func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *Pager[TeamUser] {
-	r.query = url.Values{}
-	if opts.Username != "" {
-		r.query.Set("username", opts.Username)
-	}
 	if opts.UserID != "" {
-		r.query.Set("userId", opts.UserID)
 		r = r.checked(checkID("UserID", opts.UserID))
+	}
+	if opts.Username != "" || opts.UserID != "" || len(opts.Statuses) > 0 {
+		r.newFeature = "filtering users"
 	}
 	var wanted []string
 	for _, status := range opts.Statuses {
@@ -24,17 +21,13 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 			wanted = append(wanted, string(status))
 		}
 	}
-	if len(wanted) == 1 {
-		r.query["orgMembershipStatus"] = wanted
-	} else if len(wanted) > 1 {
-		r.query["orgMembershipStatuses"] = wanted
+	p := newPager[TeamUser](c, r, opts.ItemsPerPage)
+	p.decode = c.userDecoder(orgID)
+	if wanted != nil {
+		p.query["orgMembershipStatuses"] = wanted
+		p.narrowed = !slices.Contains(opts.Statuses, StatusActive) || !slices.Contains(opts.Statuses, StatusPending)
 	}
-	if len(r.query) > 0 {
-		r = r.checked(c.needVersion(usersVersion, "filtering users"))
-	}
-	pager := newPager[TeamUser](c, r, opts.ItemsPerPage)
-	pager.decode = c.userDecoder(orgID)
-	return pager
+	return p.filter("username", opts.Username).filter("userId", opts.UserID)
 }
 
 // userDecoder decodes a page of users in the shape of the version that Atlas

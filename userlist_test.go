@@ -28,7 +28,7 @@ func TestListTeamUsersFilters(t *testing.T) {
 		"nil gives active and pending": {nil, "itemsPerPage=500&pageNum=1&pretty=true", "a+b&c@x.test pending@x.test"},
 		"an address stays text":        {&listOptions{Username: "a+b&c@x.test"}, "itemsPerPage=500&pageNum=1&pretty=true&username=a%2Bb%26c%40x.test", "a+b&c@x.test"},
 		"a user ID":                    {&listOptions{UserID: pending, ItemsPerPage: 7}, "itemsPerPage=7&pageNum=1&pretty=true&userId=" + pending, "pending@x.test"},
-		"one status, even if repeated": {&listOptions{Statuses: statuses("PENDING", "PENDING")}, "itemsPerPage=500&orgMembershipStatus=PENDING&pageNum=1&pretty=true", "pending@x.test"},
+		"one status, even if repeated": {&listOptions{Statuses: statuses("PENDING", "PENDING")}, "itemsPerPage=500&orgMembershipStatuses=PENDING&pageNum=1&pretty=true", "pending@x.test"},
 		"several statuses": {
 			&listOptions{Statuses: statuses("PENDING", "INVITATION_EXPIRED")},
 			"itemsPerPage=500&orgMembershipStatuses=PENDING&orgMembershipStatuses=INVITATION_EXPIRED&pageNum=1&pretty=true", "expired@x.test pending@x.test",

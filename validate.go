@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/atlasteams/atlasteams/internal/address"
 )
 
 func invalidf(format string, args ...any) error {
@@ -44,13 +46,9 @@ func checkTeamName(name string) error {
 	return nil
 }
 
-// checkAddress catches slips, such as an ID or a stray newline. Whether an
-// address is deliverable is for Atlas to judge.
-func checkAddress(name, address string) error {
-	local, domain, _ := strings.Cut(address, "@")
-	unfit := func(r rune) bool { return r == ' ' || r == utf8.RuneError || !unicode.IsPrint(r) }
-	if local == "" || domain == "" || strings.ContainsFunc(address, unfit) {
-		return invalidf("%s must be an email address, not %q", name, address)
+func checkAddress(name, text string) error {
+	if !address.IsPlain(text) {
+		return invalidf("%s must be an email address and nothing else, not %q", name, text)
 	}
 	return nil
 }

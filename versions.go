@@ -11,10 +11,11 @@ import (
 // and the endpoints that add, remove and invite one. Dates sort as strings.
 const usersVersion = "2025-02-19"
 
-// needVersion refuses a feature that the client's API version lacks.
-func (c *Client) needVersion(since, feature string) error {
-	if c.version < since {
-		return invalidf("%w: %s needs %s or later, and the client asks for %s", ErrUnsupportedVersion, feature, since, c.version)
+// checkVersion refuses a feature that came with usersVersion, if the client asks
+// for an older one. Without a feature there is nothing to refuse.
+func (c *Client) checkVersion(feature string) error {
+	if feature != "" && c.version < usersVersion {
+		return invalidf("%w: %s needs %s or later, and the client asks for %s", ErrUnsupportedVersion, feature, usersVersion, c.version)
 	}
 	return nil
 }

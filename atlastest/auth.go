@@ -142,7 +142,7 @@ func (s *Server) oauth(req *Request) *reply {
 	case form.Get("grant_type") != "client_credentials":
 		return oauthError(http.StatusBadRequest, "unsupported_grant_type", "The grant type must be client_credentials.")
 	case s.liveTokens() >= maxLiveTokens:
-		return oauthError(http.StatusBadRequest, "invalid_request", "The service account has 100 live tokens.")
+		return oauthError(http.StatusForbidden, "access_denied", "The service account has 100 live tokens.")
 	}
 	seconds := max(cmp.Or(s.config.TokenLifetime, tokenLifetime)/time.Second, 1)
 	token := "atlastest-token-" + rand.Text()

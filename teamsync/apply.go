@@ -60,7 +60,7 @@ func (p *Plan) settle(ctx context.Context, change Change) (unknown bool, err err
 	// team that has gone, and an invitation's conflict says nothing of the team.
 	maybeDone := change.Action == Remove && errors.Is(err, atlasteams.ErrNotFound) &&
 		!hasCode(err, atlasteams.CodeTeamNotFound, atlasteams.CodeOrgNotFound) ||
-		change.Action == Invite && errors.Is(err, atlasteams.ErrConflict)
+		change.Action != Remove && errors.Is(err, atlasteams.ErrConflict)
 	if !unknown && !maybeDone {
 		return false, err
 	}

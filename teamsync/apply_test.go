@@ -42,6 +42,18 @@ func TestApplyUnderFaults(t *testing.T) {
 			},
 			"+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound,
 		},
+		"a 404 for someone who is still there, under a new address": {
+			func(w *world) {
+				id := w.PutUser(w.org, atlasteams.TeamUser{Username: "a@x.test"})
+				w.RemoveUser(w.org, "a@x.test")
+				w.PutUser(w.org, atlasteams.TeamUser{ID: id, Username: "renamed@x.test", TeamIDs: []string{w.team}})
+				w.Inject(atlastest.Fault{Path: remove, Status: 404})
+			},
+			"+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound,
+		},
+		"someone else added them first, under another code": {
+			inject(faults{{Path: add, Commit: true, Status: 409, Code: "ANOTHER_CODE"}}), "+c +d(invite) -a -b", "", "", 4, nil,
+		},
 		"someone was invited, but not to the team": {
 			func(w *world) {
 				w.PutUser(w.org, atlasteams.TeamUser{Username: "d@x.test", Status: atlasteams.StatusPending})

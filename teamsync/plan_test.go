@@ -131,3 +131,14 @@ func TestPlanIsRefused(t *testing.T) {
 	is(t, err, atlasteams.ErrUnsupportedVersion)
 	equal(t, "requests under a version that hides pending members", len(w.Requests()), 0)
 }
+
+func TestLapsedInvitationDoesNotHideALiveUser(t *testing.T) {
+	const live = `{"id":"abcdef0123456789abcdef01","username":"b@x.test","orgMembershipStatus":"ACTIVE","teamIds":[]}`
+	const lapsed = `{"id":"abcdef0123456789abcdef02","username":"B@x.test","orgMembershipStatus":"INVITATION_EXPIRED","teamIds":[]}`
+	for _, users := range []string{live + "," + lapsed, lapsed + "," + live} {
+		w := newWorld(t, people("a"), nil)
+		w.Inject(atlastest.Fault{Path: w.org + "/users", Body: `{"results":[` + users + `]}`})
+		equal(t, "changes", w.mustPlan(people("a b"), &teamsync.Options{Invite: true}).Changes,
+			[]teamsync.Change{{Action: teamsync.Add, Username: "b@x.test", UserID: "abcdef0123456789abcdef01"}})
+	}
+}

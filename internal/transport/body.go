@@ -56,12 +56,13 @@ func Bytes(resp *http.Response) []byte { return resp.Body.(*memoryBody).data }
 
 type memoryBody struct {
 	io.Reader
-	data []byte
+	data    []byte
+	secrets []string // see Redact
 }
 
 func (*memoryBody) Close() error { return nil }
 
 func setBody(resp *http.Response, data []byte) {
-	resp.Body = &memoryBody{bytes.NewReader(data), data}
+	resp.Body = &memoryBody{Reader: bytes.NewReader(data), data: data}
 	resp.ContentLength = int64(len(data))
 }

@@ -1,44 +1,72 @@
 package transport
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
+	"unicode"
 )
 
 // minSecret is the shortest string that is blanked. Real secrets are far
 // longer, and blanking a placeholder such as "a" would garble every message.
 const minSecret = 8
 
-// Redact blanks the given secrets, and the credentials of the request itself,
-// in errors and error bodies. Gateways do echo the requests that they refuse.
+// Redact keeps the given secrets, and the credentials of the request itself,
+// out of errors: gateways do echo the requests that they refuse. It blanks them
+// in a failure, and attaches them to an answer for [Redacted] to blank, so that
+// the data in a good answer is never changed.
 func Redact(next http.RoundTripper, secrets ...string) http.RoundTripper {
 	return layer(func(req *http.Request) (*http.Response, error) {
+		hidden := append(credentialsOf(req), secrets...)
 		resp, err := next.RoundTrip(req)
-		if err == nil && Succeeded(resp) {
-			return resp, nil
-		}
-		_, credentials, _ := strings.Cut(req.Header.Get("Authorization"), " ")
-		hidden := append([]string{strings.TrimRight(credentials, "=")}, secrets...)
 		if err != nil {
 			if message := blank(err.Error(), hidden); message != err.Error() {
 				err = &redactedError{message, err}
 			}
 			return nil, err
 		}
-		setBody(resp, []byte(blank(string(Bytes(resp)), hidden)))
+		resp.Body.(*memoryBody).secrets = hidden
 		return resp, nil
 	})
 }
 
+// Redacted blanks the secrets of resp's request in text. Whatever an error
+// quotes from an answer, header or body, must pass through it.
+func Redacted(resp *http.Response, text string) string {
+	return blank(text, resp.Body.(*memoryBody).secrets)
+}
+
+func credentialsOf(req *http.Request) []string {
+	_, credentials, _ := strings.Cut(req.Header.Get("Authorization"), " ")
+	_, password, _ := req.BasicAuth()
+	password, _ = url.QueryUnescape(password) // OAuth escapes it first
+	return []string{strings.TrimRight(credentials, "="), password}
+}
+
 func blank(text string, secrets []string) string {
 	for _, secret := range secrets {
-		if len(secret) >= minSecret {
-			text = strings.ReplaceAll(text, secret, "[redacted]")
-			text = strings.ReplaceAll(text, url.QueryEscape(secret), "[redacted]")
+		if len(secret) >= minSecret && text != "" {
+			text = spellings(secret).ReplaceAllLiteralString(text, "[redacted]")
 		}
 	}
 	return text
+}
+
+// spellings matches secret whether its punctuation is bare, or escaped as in a
+// URL or in JSON.
+func spellings(secret string) *regexp.Regexp {
+	var pattern strings.Builder
+	for _, r := range secret {
+		if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
+			pattern.WriteRune(r)
+			continue
+		}
+		bare := string(r)
+		fmt.Fprintf(&pattern, `(?i:%s|%%%02x|\\u%04[2]x|\\?%s)`, regexp.QuoteMeta(url.QueryEscape(bare)), r, regexp.QuoteMeta(bare))
+	}
+	return regexp.MustCompile(pattern.String())
 }
 
 type redactedError struct {

@@ -1,10 +1,14 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -19,6 +23,8 @@ const (
 	renewPause = 10 * time.Second
 	// rejectEvery keeps a run of 401s from using up an account's 100 live tokens.
 	rejectEvery = time.Minute
+	// usualLifetime stands in for the expiry of a dropped token that named none.
+	usualLifetime = time.Hour
 )
 
 // TokenError reports that no token could be had.
@@ -46,7 +52,8 @@ type Tokens struct {
 	expiry     time.Time // zero if the token names none
 	renewAt    time.Time
 	rejectedAt time.Time
-	renewal    *renewal // the fetch under way, if any
+	renewal    *renewal             // the fetch under way, if any
+	dropped    map[string]time.Time // earlier tokens that may be alive, to their expiry
 }
 
 type renewal struct {
@@ -58,25 +65,29 @@ type renewal struct {
 // NewTokens returns a Tokens that calls fetch, never concurrently, when it
 // needs a token. A failed fetch is for [Retry] to repeat.
 func NewTokens(fetch func(context.Context) (*oauth2.Token, error)) *Tokens {
-	return &Tokens{fetch: fetch}
+	return &Tokens{fetch: fetch, dropped: map[string]time.Time{}}
 }
 
+// get returns the token at once if it has not expired, even while it is being
+// renewed. Otherwise it waits for a new one.
 func (t *Tokens) get(ctx context.Context) (string, error) {
 	if err := ctx.Err(); err != nil {
 		return "", err
 	}
 	t.mu.Lock()
-	if t.token != "" && (t.expiry.IsZero() || time.Now().Before(t.renewAt)) {
-		defer t.mu.Unlock()
-		return t.token, nil
-	}
-	if t.renewal == nil {
+	token, now := t.token, time.Now()
+	good := token != "" && (t.expiry.IsZero() || now.Before(t.expiry))
+	due := !t.expiry.IsZero() && !now.Before(t.renewAt)
+	if t.renewal == nil && (!good || due) {
 		t.renewal = &renewal{done: make(chan struct{})}
 		// Others may come to wait for this fetch, so it outlives its first caller.
 		go t.renew(context.WithoutCancel(ctx), t.renewal)
 	}
 	r := t.renewal
 	t.mu.Unlock()
+	if good {
+		return token, nil
+	}
 
 	select {
 	case <-r.done:
@@ -96,23 +107,25 @@ func (t *Tokens) renew(ctx context.Context, r *renewal) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.renewal = nil
-	switch left := time.Until(t.expiry); {
-	case err == nil:
-		t.token, t.expiry = token.AccessToken, token.Expiry
-		t.renewAt = t.expiry.Add(-min(renewEarly, time.Until(t.expiry)/2))
-	case t.token != "" && left > 0: // the old token serves while it lasts
-		t.renewAt = time.Now().Add(min(renewPause, left))
-	default:
-		r.err = newTokenError(err)
+	if err != nil {
+		r.err, t.renewAt = newTokenError(err), time.Now().Add(renewPause)
 		return
 	}
-	r.token = t.token
+	t.drop()
+	t.token, t.expiry, r.token = token.AccessToken, token.Expiry, token.AccessToken
+	t.renewAt = t.expiry.Add(-min(renewEarly, time.Until(t.expiry)/2))
 }
 
 func newTokenError(err error) *TokenError {
 	if refusal := new(oauth2.RetrieveError); errors.As(err, &refusal) && refusal.Response != nil {
 		resp := *refusal.Response
-		setBody(&resp, refusal.Body)
+		body := &memoryBody{Reader: http.NoBody, data: refusal.Body}
+		if ours, ok := resp.Body.(*memoryBody); ok {
+			body.secrets = ours.secrets
+		} else if resp.Request != nil { // from the caller's own token source
+			body.secrets = credentialsOf(resp.Request)
+		}
+		resp.Body = body
 		return &TokenError{Response: &resp}
 	}
 	return &TokenError{Err: err, network: errors.As(err, new(*url.Error))}
@@ -124,37 +137,57 @@ func (t *Tokens) reject(token string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.token == token && time.Since(t.rejectedAt) >= rejectEvery {
-		t.token, t.rejectedAt = "", time.Now()
+		t.drop()
+		t.rejectedAt = time.Now()
 	}
 }
 
-// Release passes the current token, if there is one, to revoke, and forgets it
-// if that succeeds. It first waits for a fetch that is under way.
+// drop stops using the current token, and keeps it for [Tokens.Release] until it
+// expires. The caller holds t.mu.
+func (t *Tokens) drop() {
+	now := time.Now()
+	if t.token != "" {
+		t.dropped[t.token], t.token = cmp.Or(t.expiry, now.Add(usualLifetime)), ""
+	}
+	maps.DeleteFunc(t.dropped, func(_ string, expiry time.Time) bool { return expiry.Before(now) })
+}
+
+// Release passes every token that may be alive to revoke. One that it fails to
+// revoke is kept for the next call.
 func (t *Tokens) Release(ctx context.Context, revoke func(token string) error) error {
 	t.mu.Lock()
 	r := t.renewal
 	t.mu.Unlock()
-	if r != nil {
-		select {
-		case <-r.done:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-
-	t.mu.Lock()
-	token := t.token
-	t.mu.Unlock()
-	if token == "" {
-		return nil
-	}
-	if err := revoke(token); err != nil {
+	// The tokens in hand go first, because a fetch that is under way may hang.
+	err := t.revokeAll(revoke)
+	if r == nil {
 		return err
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.token == token {
-		t.token = ""
+	select {
+	case <-r.done:
+		return t.revokeAll(revoke)
+	case <-ctx.Done():
+		return errors.Join(err, fmt.Errorf("waiting to revoke a token that is on its way: %w", ctx.Err()))
 	}
-	return nil
+}
+
+func (t *Tokens) revokeAll(revoke func(token string) error) error {
+	t.mu.Lock()
+	t.drop()
+	tokens := slices.Collect(maps.Keys(t.dropped))
+	t.mu.Unlock()
+
+	errs := make([]error, len(tokens))
+	var running sync.WaitGroup
+	for i, token := range tokens {
+		running.Go(func() {
+			if errs[i] = revoke(token); errs[i] == nil {
+				t.mu.Lock()
+				defer t.mu.Unlock()
+				delete(t.dropped, token)
+			}
+		})
+	}
+	running.Wait()
+	return cmp.Or(errs...)
 }

@@ -20,9 +20,14 @@ import (
 
 // Main runs a program until it ends or is interrupted, and exits with 1 if it fails.
 func Main(run func(ctx context.Context, args []string, stdout, stderr io.Writer) error) {
+	// A write to a closed pipe would kill the program before it revoked its token.
+	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
+	if errors.Is(err, syscall.EPIPE) {
+		os.Exit(141) // quietly, with the status that a shell gives for SIGPIPE
+	}
 	if err != nil && !errors.Is(err, flag.ErrHelp) {
 		if !errors.Is(err, errReported) {
 			fmt.Fprintln(os.Stderr, err)
