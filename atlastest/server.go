@@ -61,6 +61,9 @@ type Config struct {
 	// RefuseEmptyTeams refuses to create a team with no users or to remove a
 	// team's last one, as Atlas has been reported to.
 	RefuseEmptyTeams bool
+	// AcceptRepeats lets adding a team's member, or removing a non-member,
+	// succeed. Otherwise they get a 409 and a 404.
+	AcceptRepeats bool
 	// Gzip compresses answers for the clients that accept it.
 	Gzip bool
 	// OmitTotalCount leaves totalCount out of lists.

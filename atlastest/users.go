@@ -56,6 +56,7 @@ func (s *Server) addTeamUser(c call) *reply {
 	switch {
 	case refusal != nil:
 		return refusal
+	case slices.Contains(u.TeamIDs, c.team.id) && s.config.AcceptRepeats:
 	case slices.Contains(u.TeamIDs, c.team.id):
 		return refuse(http.StatusConflict, "USER_ALREADY_IN_TEAM", "User %s is already in the team.", u.ID)
 	case len(c.org.members(c.team)) >= maxUsersPerTeam:
@@ -72,6 +73,7 @@ func (s *Server) removeTeamUser(c call) *reply {
 	switch {
 	case refusal != nil:
 		return refusal
+	case !slices.Contains(u.TeamIDs, c.team.id) && s.config.AcceptRepeats:
 	case !slices.Contains(u.TeamIDs, c.team.id): // Atlas's code for this is not documented
 		return refuse(http.StatusNotFound, "RESOURCE_NOT_FOUND", "User %s is not in the team.", u.ID)
 	case s.config.RefuseEmptyTeams && len(c.org.members(c.team)) == 1:

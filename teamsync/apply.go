@@ -5,97 +5,178 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/address"
 )
 
-// Result says how far [Plan.Apply] got. Each change is in one of its lists.
+const teamsInFlight = 8
+
+// Result says how far [Plan.Apply] got. Each change is in one of its first three
+// lists, in the plan's order.
 type Result struct {
 	// Done are in effect, whether through Apply or someone who was quicker.
 	Done []Change
-	// NotDone are the change that failed, if it is not in effect, and all after it.
+	// NotDone were refused, or never sent.
 	NotDone []Change
-	// Unknown is the change, if any, that got no clear answer when the team
-	// could not be read back either.
+	// Unknown got no clear answer, and reading the team back did not show them.
+	// They may yet take effect.
 	Unknown []Change
+	// SetAside is [Plan.SetAside]: what never became a change.
+	SetAside []error
 }
 
-// Apply writes the changes in order, and stops at the first that fails. The
-// Result holds whether or not there is an error.
+// Apply writes the changes, up to 8 teams at once and each team's in order. The
+// Result holds whether or not there is an error, and the error is nil only if
+// everything is done and nothing was set aside.
 //
 // Adding someone who is in the team, or removing someone who has left, counts
-// as done. When a write's outcome is unknown, Apply reads the team back, and
-// goes on if the change is there. If it is not, Apply stops rather than send it
-// again, because the first may still be on its way.
+// as done. When a write's outcome is unknown, Apply reads the team back to look
+// for the change. It never sends that write again.
+//
+// The first failure stops Apply, unless [Options.KeepGoing] is set. Then only one
+// that concerns every write does, such as bad credentials; a throttled invitation
+// ends the invitations; and nobody is removed from a team that has none of its
+// wanted people. The error names each failure and matches each cause.
 func (p *Plan) Apply(ctx context.Context) (Result, error) {
-	var result Result
 	if p == nil || p.client == nil {
-		return result, fmt.Errorf("teamsync: %w: the plan must come from NewPlan", atlasteams.ErrInvalidArgument)
+		return Result{}, fmt.Errorf("teamsync: %w: the plan must come from NewPlan or NewOrgPlan", atlasteams.ErrInvalidArgument)
 	}
-	for i, change := range p.Changes {
-		unknown, err := p.settle(ctx, change)
-		if err == nil {
-			result.Done = append(result.Done, change)
-			continue
+	r, err := newRun(p)
+	if err != nil {
+		return Result{NotDone: slices.Clone(p.Changes), SetAside: p.SetAside}, err
+	}
+	// An invitation is a write to several teams, so they meet at each one. Sending
+	// them one at a time also means that none follows the one that is throttled.
+	r.advanceAll(ctx, r.queues)
+	for _, steps := range r.invitations {
+		r.invite(ctx, steps)
+	}
+	r.advanceAll(ctx, r.queues)
+	return r.result()
+}
+
+// A run is one call of Apply.
+type run struct {
+	*Plan
+	steps       []*step // one for each change
+	queues      []*queue
+	invitations [][]*step // the steps of each person who is invited
+	stopped     atomic.Bool
+	throttled   bool
+}
+
+// A step is a change and what became of it.
+type step struct {
+	Change
+	queue         *queue
+	done, unknown bool
+	err           error
+}
+
+// A queue is the steps of one team. One goroutine at a time works on it.
+type queue struct {
+	team
+	pending  []*step
+	held     []*step // removals that wait for the team to be anchored
+	madeRoom bool    // one of those has had to go ahead
+	gone     error   // set once Atlas says that the team no longer exists
+}
+
+// newRun works from p.Changes, which the caller may have edited.
+func newRun(p *Plan) (*run, error) {
+	r, queues, turn := &run{Plan: p}, map[string]*queue{}, map[string]int{}
+	for _, t := range p.teams {
+		if t.id != "" {
+			queues[t.label.ID] = &queue{team: *t}
+			r.queues = append(r.queues, queues[t.label.ID])
 		}
-		rest := p.Changes[i:]
-		if unknown {
-			result.Unknown, rest = []Change{change}, rest[1:]
+	}
+	for _, change := range p.Changes {
+		s := &step{Change: change, queue: queues[change.Team.ID]}
+		if s.queue == nil {
+			return nil, fmt.Errorf("teamsync: %w: the plan does not cover the team of %q", atlasteams.ErrInvalidArgument, change)
 		}
-		result.NotDone = append(result.NotDone, rest...)
-		return result, fmt.Errorf("teamsync: %s %s: %w", change.Action, printable(change.Username), err)
+		r.steps, s.queue.pending = append(r.steps, s), append(s.queue.pending, s)
+		if key := address.Key(s.Username); s.Action == Invite {
+			if _, ok := turn[key]; !ok {
+				turn[key], r.invitations = len(r.invitations), append(r.invitations, nil)
+			}
+			r.invitations[turn[key]] = append(r.invitations[turn[key]], s)
+		}
 	}
-	return result, nil
+	return r, nil
 }
 
-// settle makes one change. With an error, it says whether the change may
-// nevertheless be in effect.
-func (p *Plan) settle(ctx context.Context, change Change) (unknown bool, err error) {
-	err = p.write(ctx, change)
-	if err == nil || change.Action == Add && hasCode(err, atlasteams.CodeUserAlreadyInTeam) {
-		return false, nil
+func (r *run) advanceAll(ctx context.Context, queues []*queue) {
+	var group errgroup.Group
+	group.SetLimit(teamsInFlight)
+	for _, q := range queues {
+		group.Go(func() error { r.advance(ctx, q); return nil })
 	}
-	unknown = errors.Is(err, atlasteams.ErrOutcomeUnknown)
-	// Atlas does not document the code that tells a user who has left from a
-	// team that has gone, and an invitation's conflict says nothing of the team.
-	maybeDone := change.Action == Remove && errors.Is(err, atlasteams.ErrNotFound) &&
-		!hasCode(err, atlasteams.CodeTeamNotFound, atlasteams.CodeOrgNotFound) ||
-		change.Action != Remove && errors.Is(err, atlasteams.ErrConflict)
-	if !unknown && !maybeDone {
-		return false, err
-	}
-
-	members, readErr := p.members(ctx)
-	if readErr != nil {
-		return unknown, fmt.Errorf("%w; then %w", err, readErr)
-	}
-	// By address too: Atlas does not promise that an ID outlives an invitation.
-	inTeam := slices.ContainsFunc(members, func(member atlasteams.TeamUser) bool {
-		return member.ID == change.UserID || key(member.Username) == key(change.Username)
-	})
-	if inTeam == (change.Action == Remove) {
-		return false, fmt.Errorf("%w; read back, the team does not show the change", err)
-	}
-	return false, nil
+	_ = group.Wait() // failures are in the steps
 }
 
-func (p *Plan) write(ctx context.Context, change Change) (err error) {
-	switch change.Action {
-	case Add:
-		_, err = p.client.AddTeamUser(ctx, p.orgID, p.teamID, change.UserID)
-	case Remove:
-		_, err = p.client.RemoveTeamUser(ctx, p.orgID, p.teamID, change.UserID)
-	case Invite:
-		_, err = p.client.InviteOrgUser(ctx, p.orgID, atlasteams.Invitation{
-			Username: change.Username, Roles: atlasteams.Roles{OrgRoles: p.inviteRoles}, TeamIDs: []string{p.teamID},
-		})
-	default:
-		err = fmt.Errorf("%w: unknown action", atlasteams.ErrInvalidArgument)
+// advance takes a team's steps up to its next invitation, or to the end.
+func (r *run) advance(ctx context.Context, q *queue) {
+	for ; len(q.pending) > 0; q.pending = q.pending[1:] {
+		switch s := q.pending[0]; {
+		case s.Action == Invite:
+			return
+		case s.Action == Remove && r.keepGoing && !q.anchored:
+			q.held = append(q.held, s)
+		default:
+			r.take(ctx, s)
+		}
 	}
-	return err
+	for _, s := range q.held {
+		if q.anchored {
+			r.take(ctx, s)
+		} else if !r.stopped.Load() {
+			s.err = errNobodyWanted
+		}
+	}
+	q.held = nil
 }
 
-func hasCode(err error, codes ...atlasteams.ErrorCode) bool {
-	var apiErr *atlasteams.APIError
-	return errors.As(err, &apiErr) && slices.Contains(codes, apiErr.Code)
+// invite sends one person's invitation, after whatever precedes it in each team.
+func (r *run) invite(ctx context.Context, steps []*step) {
+	var queues []*queue
+	for _, s := range steps {
+		if !slices.Contains(queues, s.queue) {
+			queues = append(queues, s.queue)
+		}
+	}
+	r.advanceAll(ctx, queues)
+	for _, s := range steps {
+		s.queue.pending = slices.DeleteFunc(s.queue.pending, func(other *step) bool { return other == s })
+		if r.throttled {
+			s.err = errors.New("not sent, because an earlier invitation was throttled")
+		}
+	}
+	if !r.throttled {
+		r.take(ctx, steps...)
+		r.throttled = r.keepGoing && slices.ContainsFunc(steps, func(s *step) bool { return errors.Is(s.err, atlasteams.ErrRateLimited) })
+	}
+}
+
+func (r *run) result() (Result, error) {
+	result, errs := Result{SetAside: r.SetAside}, slices.Clone(r.SetAside)
+	for _, s := range r.steps {
+		switch {
+		case s.done:
+			result.Done = append(result.Done, s.Change)
+		case s.unknown:
+			result.Unknown = append(result.Unknown, s.Change)
+		default:
+			result.NotDone = append(result.NotDone, s.Change)
+		}
+		if s.err != nil {
+			errs = append(errs, s.queue.wrap(fmt.Errorf("%s %s: %w", s.Action, printable(s.Username), s.err)))
+		}
+	}
+	return result, join(errs)
 }

@@ -2,12 +2,13 @@ package teamsync
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
 )
 
-// [NewPlan]'s errors match these with [errors.Is].
+// The errors of planning match these with [errors.Is].
 var (
 	// ErrEmptyList means that there were no addresses, which is more often a
 	// failed directory lookup than a wish. See [Options.AllowEmpty].
@@ -17,6 +18,31 @@ var (
 	// ErrTeamFull means that the team would end with more than 250 users.
 	ErrTeamFull = errors.New("the team cannot hold everyone")
 )
+
+var (
+	errEmptyList    = fmt.Errorf("%w: %w; set AllowEmpty if the team should have no members", atlasteams.ErrInvalidArgument, ErrEmptyList)
+	errNobodyWanted = errors.New("none of the wanted people is in the team")
+)
+
+func unclearError(entries []string) error {
+	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q", atlasteams.ErrInvalidArgument, entries)
+}
+
+func (t *team) wrap(cause error) error { return fmt.Errorf("teamsync: %s%w", prefix(t.label), cause) }
+
+// note puts cause in the printed plan, and returns it with the team's name.
+func (t *team) note(cause error) error {
+	t.notes = append(t.notes, "! "+cause.Error())
+	return t.wrap(cause)
+}
+
+// join is [errors.Join], but leaves a lone error as it is.
+func join(errs []error) error {
+	if len(errs) == 1 {
+		return errs[0]
+	}
+	return errors.Join(errs...)
+}
 
 // NotInOrgError names all the wanted people who cannot be added to a team
 // because they are not in its organization. See [Options.Invite].
@@ -32,14 +58,18 @@ type Outsider struct {
 	Status atlasteams.MembershipStatus
 }
 
+func (o Outsider) describe() string {
+	if o.Status == "" {
+		return printable(o.Username)
+	}
+	return printable(o.Username) + " (" + string(o.Status) + ")"
+}
+
 // Error lists the people, on one line.
 func (e *NotInOrgError) Error() string {
 	names := make([]string, len(e.People))
 	for i, person := range e.People {
-		names[i] = printable(person.Username)
-		if person.Status != "" {
-			names[i] += " (" + string(person.Status) + ")"
-		}
+		names[i] = person.describe()
 	}
 	return "teamsync: not in the organization: " + strings.Join(names, ", ") + "; invite them, or drop them from the list"
 }

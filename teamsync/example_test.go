@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/atlastest"
 	"github.com/atlasteams/atlasteams/teamsync"
 )
@@ -30,4 +31,39 @@ func ExampleNewPlan() {
 	// + new@example.com (invite)
 	// - leaves@example.com
 	// 0 to add, 1 to invite, 1 to remove, 1 unchanged
+}
+
+// syncTeams is a nightly job. It does all that it can, and returns the rest.
+func syncTeams(ctx context.Context, client *atlasteams.Client, orgID string, directory map[string][]string) error {
+	plan, err := teamsync.NewOrgPlan(ctx, client, orgID, directory, &teamsync.Options{KeepGoing: true, MaxRemovals: 20})
+	if err != nil {
+		return err
+	}
+	fmt.Println(plan)
+	_, err = plan.Apply(ctx) // names whoever was set aside
+	return err
+}
+
+func ExampleNewOrgPlan() {
+	server := atlastest.NewServer()
+	defer server.Close()
+	orgID := server.AddOrg("Example")
+	platform := server.AddTeam(orgID, "platform", "ana@example.com", "leaver@example.com")
+	server.AddTeam(orgID, "data", "bo@example.com")
+
+	err := syncTeams(context.Background(), server.Client(), orgID, map[string][]string{
+		"platform": {"ana@example.com", "new@example.com"},
+		"data":     {"bo@example.com", "Ana <ana@example.com>"},
+	})
+	fmt.Println(err)
+	fmt.Println(server.Members(orgID, platform))
+	// Output:
+	// team data:
+	//   + ana@example.com
+	// team platform:
+	//   - leaver@example.com
+	//   ! not in the organization: new@example.com
+	// 1 to add, 0 to invite, 1 to remove, 2 unchanged
+	// teamsync: not in the organization: new@example.com; invite them, or drop them from the list
+	// [ana@example.com]
 }

@@ -81,6 +81,19 @@ func short(changes []teamsync.Change) string {
 	return strings.Join(words, " ")
 }
 
+func outcome(result teamsync.Result) string {
+	return short(result.Done) + " | " + short(result.NotDone) + " | " + short(result.Unknown)
+}
+
+func says(t *testing.T, text any, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(fmt.Sprint(text), part) {
+			t.Errorf("%q is missing from: %v", part, text)
+		}
+	}
+}
+
 func equal[T any](t *testing.T, what string, got, want T) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {

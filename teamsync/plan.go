@@ -1,14 +1,12 @@
-// Package teamsync makes an Atlas team match a list of email addresses.
+// Package teamsync makes Atlas teams match lists of email addresses.
 //
-// [NewPlan] reads and works out the difference, and [Plan.Apply] writes it. If
-// Apply stops early, a new plan finishes the job.
+// [NewPlan] for one team, or [NewOrgPlan] for many, reads and works out the
+// difference, and [Plan.Apply] writes it. If Apply stops early, a new plan
+// finishes the job. Both need API version 2025-02-19 or later.
 package teamsync
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/atlasteams/atlasteams"
 )
@@ -16,7 +14,8 @@ import (
 // teamLimit is the most users that Atlas allows in a team.
 const teamLimit = 250
 
-// Options tunes [NewPlan]. nil or the zero value is the cautious default.
+// Options tunes a plan. nil or the zero value is the cautious default.
+// MaxRemovals counts the whole plan, and the rest apply to each team.
 type Options struct {
 	// Invite has those who are not in the organization invited straight into
 	// the team, where otherwise they fail the plan. Atlas emails each of them.
@@ -25,10 +24,17 @@ type Options struct {
 	InviteRoles []atlasteams.OrgRole
 	// AddOnly removes nobody.
 	AddOnly bool
-	// MaxRemovals fails a plan that would remove more people. 0 means no cap.
+	// MaxRemovals fails a plan that has more removals. 0 means no cap.
 	MaxRemovals int
 	// AllowEmpty accepts a list with no addresses, which empties the team.
 	AllowEmpty bool
+	// KeepGoing sets aside a problem with one person or team, when planning or
+	// applying, and does everything else. [Plan.Apply] then returns the problems.
+	KeepGoing bool
+	// Keep holds addresses that are never removed. Being here does not add them.
+	Keep []string
+	// SkipDeclined leaves out those who rejected an invitation, without an error.
+	SkipDeclined bool
 }
 
 // Action is a kind of write.
@@ -41,186 +47,96 @@ const (
 	Remove Action = "remove" // take a user out of the team, not the organization
 )
 
-// Change is one write.
+// Change is one person joining or leaving one team. It takes one write, except
+// that a person's invitations into several teams share one.
 type Change struct {
 	Action   Action
 	Username string
-	UserID   string // empty for an invitation
+	UserID   string          // empty for an invitation
+	Team     atlasteams.Team // set by NewOrgPlan only
 }
 
-// String returns the change as a line of a diff.
-func (c Change) String() string {
-	switch c.Action {
-	case Remove:
-		return "- " + printable(c.Username)
-	case Invite:
-		return "+ " + printable(c.Username) + " (invite)"
-	default:
-		return "+ " + printable(c.Username)
-	}
-}
-
-// Plan is the writes that make a team match a list. Only [NewPlan] makes one.
-// It reflects the team as it was read, so apply it promptly.
+// Plan is the changes that make teams match their lists. Only [NewPlan] and
+// [NewOrgPlan] make one. It reflects Atlas as it was read, so apply it promptly.
 type Plan struct {
-	// Changes are in the order of writing: additions first, so that the team is
-	// never empty, except that a full team loses one before it gains one.
+	// Changes are team by team, each in the order of writing: additions first, so
+	// that the team is never empty, except that a full team loses one before it
+	// gains one.
 	Changes []Change
-	// Unchanged is the number of members who stay.
+	// Unchanged is the number of members who stay, summed over the teams.
 	Unchanged int
+	// SetAside says what the plan leaves undone, and why. See [Options.KeepGoing].
+	SetAside []error
 
-	client        *atlasteams.Client
-	orgID, teamID string
-	inviteRoles   []atlasteams.OrgRole
+	client      *atlasteams.Client
+	orgID       string
+	inviteRoles []atlasteams.OrgRole
+	keepGoing   bool
+	teams       []*team
+	declined    map[string]bool // the keys of those who rejected an invitation
 }
 
-// String returns the plan as a diff, one line a change, and a line of totals.
-func (p *Plan) String() string {
-	var diff strings.Builder
-	count := map[Action]int{}
-	for _, change := range p.Changes {
-		count[change.Action]++
-		fmt.Fprintln(&diff, change)
-	}
-	fmt.Fprintf(&diff, "%d to add, %d to invite, %d to remove, %d unchanged", count[Add], count[Invite], count[Remove], p.Unchanged)
-	return diff.String()
+// A team is what a plan remembers of one of its teams.
+type team struct {
+	id    string          // empty if Atlas has no such team
+	label atlasteams.Team // what its changes have as their Team
+	// anchored means that removals cannot leave the team without anyone who is
+	// wanted: one of them is in it, or it is meant to be empty.
+	anchored bool
+	notes    []string // what was left out, for the printed plan
 }
 
 // NewPlan works out how to make a team hold exactly the users with the given
-// addresses. It only reads, in two list calls, and needs API version 2025-02-19
-// or later. Addresses match regardless of case and surrounding space, and
-// repeats and blanks are dropped. Pending users count as members.
+// addresses. It only reads: the team's users and, if anyone is missing, the
+// organization's. Pending users count as members.
+//
+// Addresses match in any case, and repeats and blanks are dropped. Quotes,
+// "Name <address>", "mailto:" and a trailing comma or semicolon are taken off.
+// Any other entry that is neither a plain address nor a user of the
+// organization is [atlasteams.ErrInvalidArgument].
 //
 // Besides the client's errors, it fails with [ErrEmptyList], [*NotInOrgError],
 // [ErrTooManyRemovals] or [ErrTeamFull].
 func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID string, usernames []string, opts *Options) (*Plan, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
-	addresses, wanted := tidy(usernames)
-	switch {
-	case client == nil:
-		return nil, fmt.Errorf("teamsync: %w: the client must not be nil", atlasteams.ErrInvalidArgument)
-	case opts.MaxRemovals < 0:
-		return nil, fmt.Errorf("teamsync: %w: MaxRemovals must be 0 or more, not %d", atlasteams.ErrInvalidArgument, opts.MaxRemovals)
-	case len(addresses) == 0 && !opts.AllowEmpty:
-		return nil, fmt.Errorf("teamsync: %w: %w; set AllowEmpty if the team should have no members", atlasteams.ErrInvalidArgument, ErrEmptyList)
-	}
-
-	p := &Plan{client: client, orgID: orgID, teamID: teamID, inviteRoles: slices.Clone(opts.InviteRoles)}
-	if len(p.inviteRoles) == 0 {
-		p.inviteRoles = []atlasteams.OrgRole{atlasteams.OrgRoleMember}
-	}
-	members, err := p.members(ctx)
+	p, err := newPlanner(client, orgID, opts)
 	if err != nil {
 		return nil, err
 	}
-	known, err := p.orgUsers(ctx)
+	t := &team{id: teamID}
+	if p.lacksAddresses(usernames) && !p.keepGoing {
+		return nil, t.wrap(errEmptyList)
+	}
+	members, err := p.readMembers(ctx, t)
 	if err != nil {
 		return nil, err
 	}
-
-	var removals []Change
-	inTeam := map[string]bool{}
-	for _, member := range members {
-		inTeam[key(member.Username)] = true
-		if !wanted[key(member.Username)] && !opts.AddOnly {
-			removals = append(removals, Change{Remove, member.Username, member.ID})
+	p.learn(members)
+	if p.needsOrgUsers(usernames) {
+		users, err := p.readOrgUsers(ctx)
+		if err != nil {
+			return nil, err
 		}
+		p.learn(users)
 	}
-	missing := slices.DeleteFunc(addresses, func(address string) bool { return inTeam[key(address)] })
-	additions, err := additionsOf(missing, known, opts.Invite)
+	return p.plan([]target{{t, usernames, members}})
+}
+
+// NewOrgPlan is [NewPlan] for any number of an organization's teams, in two list
+// calls made at the same time. The keys of teams are names or IDs, and teams that
+// are not named are untouched. Someone new who is wanted in several teams gets
+// one invitation, into all of them.
+//
+// An unknown team matches [atlasteams.ErrNotFound], and a team that is named
+// twice [atlasteams.ErrInvalidArgument].
+func NewOrgPlan(ctx context.Context, client *atlasteams.Client, orgID string, teams map[string][]string, opts *Options) (*Plan, error) {
+	p, err := newPlanner(client, orgID, opts)
 	if err != nil {
 		return nil, err
 	}
-
-	p.Unchanged = len(members) - len(removals)
-	if opts.MaxRemovals > 0 && len(removals) > opts.MaxRemovals {
-		return nil, fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d", ErrTooManyRemovals, len(removals), opts.MaxRemovals)
-	}
-	// A team that is over the limit already has had it raised, to we know not what.
-	if size := p.Unchanged + len(additions); size > teamLimit && len(members) <= teamLimit {
-		return nil, fmt.Errorf("teamsync: %w: it would have %d users, and Atlas allows %d", ErrTeamFull, size, teamLimit)
-	}
-	p.Changes = order(additions, removals, len(members))
-	return p, nil
-}
-
-func (p *Plan) members(ctx context.Context) ([]atlasteams.TeamUser, error) {
-	// Naming the default statuses makes the client refuse an API version that
-	// would hide the pending members.
-	members, err := p.client.ListTeamUsers(p.orgID, p.teamID, &atlasteams.ListTeamUsersOptions{
-		Statuses: []atlasteams.MembershipStatus{atlasteams.StatusActive, atlasteams.StatusPending},
-	}).Collect(ctx)
+	org, err := p.readOrg(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("teamsync: reading the team: %w", err)
+		return nil, err
 	}
-	for _, member := range members {
-		if key(member.Username) == "" { // and so would be removed, wanted or not
-			return nil, fmt.Errorf("teamsync: %w: member %q has no username", atlasteams.ErrInvalidResponse, member.ID)
-		}
-	}
-	return members, nil
-}
-
-// orgUsers returns everyone whom the organization knows, by key.
-func (p *Plan) orgUsers(ctx context.Context) (map[string]atlasteams.OrgUser, error) {
-	users, err := p.client.ListOrgUsers(p.orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
-		atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
-	}}).Collect(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("teamsync: reading the organization: %w", err)
-	}
-	known := make(map[string]atlasteams.OrgUser, len(users))
-	for _, user := range users {
-		if k := key(user.Username); !inOrg(known[k]) { // a lapsed invitation never hides a live user
-			known[k] = user
-		}
-	}
-	return known, nil
-}
-
-func inOrg(user atlasteams.OrgUser) bool {
-	return user.ID != "" && user.Status != atlasteams.StatusInvitationExpired && user.Status != atlasteams.StatusInvitationRejected
-}
-
-// additionsOf returns the changes that bring in the missing addresses.
-// Invitations come last: they cannot be taken back, and are throttled harder.
-func additionsOf(missing []string, known map[string]atlasteams.OrgUser, invite bool) ([]Change, error) {
-	var adds, invitations []Change
-	var outsiders []Outsider
-	var malformed []string
-	for _, address := range missing {
-		switch user := known[key(address)]; {
-		case inOrg(user):
-			adds = append(adds, Change{Add, user.Username, user.ID})
-		case !invite:
-			outsiders = append(outsiders, Outsider{address, user.Status})
-		case !isAddress(address):
-			malformed = append(malformed, address)
-		default:
-			invitations = append(invitations, Change{Action: Invite, Username: address})
-		}
-	}
-	if outsiders != nil {
-		return nil, &NotInOrgError{People: outsiders}
-	}
-	if malformed != nil {
-		return nil, fmt.Errorf("teamsync: %w: only a bare email address can be invited, not %q", atlasteams.ErrInvalidArgument, malformed)
-	}
-	return append(adds, invitations...), nil
-}
-
-// order puts additions first, each after a removal if the team is full then.
-func order(additions, removals []Change, size int) []Change {
-	var changes []Change
-	for _, addition := range additions {
-		if size >= teamLimit && len(removals) > 0 {
-			changes, removals = append(changes, removals[0]), removals[1:]
-		} else {
-			size++
-		}
-		changes = append(changes, addition)
-	}
-	return append(changes, removals...)
+	p.learn(org.users)
+	return p.plan(p.findTargets(org, teams))
 }

@@ -11,8 +11,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/examples/internal/cli"
@@ -31,9 +33,20 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.BoolVar(&opts.AddOnly, "add-only", false, "remove nobody")
 	flags.BoolVar(&opts.AllowEmpty, "allow-empty", false, "accept no addresses, and empty the team")
 	flags.IntVar(&opts.MaxRemovals, "max-removals", 0, "refuse to remove more than `n` people (default: no cap)")
+	flags.BoolVar(&opts.KeepGoing, "keep-going", false, "set aside whoever cannot be added or removed, do the rest, and then fail")
+	flags.BoolVar(&opts.SkipDeclined, "skip-declined", false, "leave out those who rejected an invitation")
+	flags.Func("keep", "never remove these comma-separated `addresses`; may be repeated", func(list string) error {
+		opts.Keep = append(opts.Keep, splitAddresses(list)...)
+		return nil
+	})
 	if err := flags.Parse(args, true); err != nil {
 		return err
 	}
+	flags.Visit(func(f *flag.Flag) {
+		if f.Name == "max-removals" && opts.MaxRemovals == 0 {
+			fmt.Fprintln(stderr, "warning: -max-removals 0 means no cap; to remove nobody, pass -add-only")
+		}
+	})
 	addresses := flags.Args()
 	if flags.Demo {
 		*team = cmp.Or(*team, demo.Team)
@@ -52,9 +65,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		}
 		plan, err := teamsync.NewPlan(ctx, client, orgID, teamID, addresses, &opts)
 		if err != nil {
-			return err
+			return withFlagNames(err)
 		}
-		if _, err := fmt.Fprintln(stdout, plan); err != nil || len(plan.Changes) == 0 {
+		if _, err := fmt.Fprintln(stdout, flagNames.Replace(plan.String())); err != nil || len(plan.Changes)+len(plan.SetAside) == 0 {
 			return err
 		}
 		if !*apply {
@@ -70,6 +83,30 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		for _, change := range result.NotDone {
 			fmt.Fprintln(stdout, "not done:", change)
 		}
-		return err
+		return withFlagNames(err)
 	})
+}
+
+// splitAddresses splits at commas, unless list is one "Last, First <address>".
+func splitAddresses(list string) []string {
+	if strings.Count(list, "@") == 1 {
+		return []string{list}
+	}
+	return strings.Split(list, ",")
+}
+
+// flagNames rewords teamsync's advice for someone who has flags, not Options.
+var flagNames = strings.NewReplacer(
+	"set AllowEmpty", "pass -allow-empty",
+	"where MaxRemovals is", "where -max-removals is",
+	"MaxRemovals must", "-max-removals must",
+	"teamsync: Keep:", "teamsync: -keep:",
+	"invite them, or drop", "pass -invite to invite them, or drop",
+)
+
+func withFlagNames(err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(flagNames.Replace(err.Error()))
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/atlasteams/atlasteams/atlastest"
@@ -44,4 +45,38 @@ func TestWritesOnlyWithApply(t *testing.T) {
 	server.Inject(atlastest.Fault{Path: ":removeUser", Status: 403})
 	clitest.Run(t, run, "-apply", "-team", "first", "b@x.test").Want(t, plan+"applied 1 of 2 changes\nnot done: - a@x.test\n", "403")
 	members("a@x.test", "b@x.test")
+}
+
+func TestKeepGoingKeepAndSkipDeclined(t *testing.T) {
+	run := func(args string) clitest.Output {
+		return clitest.Run(t, run, strings.Fields("-demo -team data "+args)...)
+	}
+	const outsider = "! not in the organization: new@example.com\n"
+	run("-keep-going -apply user1@example.com new@example.com").
+		Want(t, "- user6@example.com\n"+outsider+"0 to add, 0 to invite, 1 to remove, 1 unchanged\napplied 1 of 1 changes\n", "new@example.com")
+	run("-keep-going -apply -keep a@example.com,user6@example.com -keep b@example.com user1@example.com new@example.com").
+		Want(t, outsider+"0 to add, 0 to invite, 0 to remove, 2 unchanged\napplied 0 of 0 changes\n", "new@example.com")
+	run("-skip-declined -add-only -apply user1@example.com rejected@example.com").
+		Want(t, "  rejected@example.com (declined before, so left out)\n0 to add, 0 to invite, 0 to remove, 2 unchanged\n", "")
+}
+
+func TestErrorsNameFlags(t *testing.T) {
+	for want, args := range map[string][]string{
+		"where -max-removals is 1": {"-max-removals", "1"},
+		"-max-removals must":       {"-max-removals", "-1"},
+		"pass -allow-empty":        {" "},
+		"-keep: invalid argument":  {"-keep", "user1"},
+		"pass -invite":             {"new@example.com"},
+	} {
+		clitest.Run(t, run, append([]string{"-demo"}, args...)...).Want(t, "", want)
+	}
+}
+
+func TestExplicitZeroCapIsWarnedOf(t *testing.T) {
+	for args, want := range map[string]bool{"-demo": false, "-demo -max-removals 5": false, "-demo -max-removals 0": true} {
+		out := clitest.Run(t, run, strings.Fields(args)...)
+		if warned := strings.Contains(out.Stderr, "no cap") && strings.Contains(out.Stderr, "-add-only"); warned != want || out.Err != "" {
+			t.Errorf("%s: got %+v", args, out)
+		}
+	}
 }

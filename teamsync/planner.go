@@ -1,0 +1,202 @@
+package teamsync
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/address"
+)
+
+// A planner builds a Plan from what was read. It does no I/O.
+type planner struct {
+	*Plan
+	opts Options
+
+	known    map[string]atlasteams.OrgUser // by the key of their address, like the next three
+	keep     map[string]bool
+	reported map[string]bool // those who are in outsiders
+	turn     map[string]int  // the order in which invitations are sent
+
+	outsiders []Outsider
+	problems  []error // each fails the plan, or under KeepGoing is set aside
+	removals  int
+}
+
+func newPlanner(client *atlasteams.Client, orgID string, opts *Options) (*planner, error) {
+	o := *cmp.Or(opts, &Options{})
+	switch {
+	case client == nil:
+		return nil, fmt.Errorf("teamsync: %w: the client must not be nil", atlasteams.ErrInvalidArgument)
+	case o.MaxRemovals < 0:
+		return nil, fmt.Errorf("teamsync: %w: MaxRemovals must be 0 or more, not %d", atlasteams.ErrInvalidArgument, o.MaxRemovals)
+	}
+	plan := &Plan{client: client, orgID: orgID, inviteRoles: slices.Clone(o.InviteRoles), keepGoing: o.KeepGoing, declined: map[string]bool{}}
+	if len(plan.inviteRoles) == 0 {
+		plan.inviteRoles = []atlasteams.OrgRole{atlasteams.OrgRoleMember}
+	}
+	return &planner{
+		Plan: plan, opts: o,
+		known: map[string]atlasteams.OrgUser{}, keep: map[string]bool{}, reported: map[string]bool{}, turn: map[string]int{},
+	}, nil
+}
+
+// learn notes users of the organization. A lapsed invitation never hides a live user.
+func (p *planner) learn(users []atlasteams.OrgUser) {
+	for _, user := range users {
+		if key := address.Key(user.Username); key != "" && !inOrg(p.known[key]) {
+			p.known[key] = user
+		}
+	}
+}
+
+func (p *planner) isUser(text string) bool { return inOrg(p.known[address.Key(text)]) }
+
+// resolve returns the distinct addresses that entries mean, and the entries
+// whose meaning is not clear.
+func (p *planner) resolve(entries []string) (addresses, unclear []string) {
+	for _, entry := range entries {
+		switch clean := address.Clean(entry); {
+		case address.Trim(entry) == "":
+		case address.IsPlain(clean) || p.isUser(clean):
+			addresses = append(addresses, clean)
+		case p.isUser(entry):
+			addresses = append(addresses, entry)
+		default:
+			unclear = append(unclear, entry)
+		}
+	}
+	return address.Distinct(addresses), unclear
+}
+
+func (p *planner) lacksAddresses(entries []string) bool {
+	return !p.opts.AllowEmpty && !slices.ContainsFunc(entries, func(entry string) bool { return address.Trim(entry) != "" })
+}
+
+// needsOrgUsers reports whether the users learnt so far leave an entry unexplained.
+func (p *planner) needsOrgUsers(entries []string) bool {
+	addresses, unclear := p.resolve(entries)
+	_, unclearKeep := p.resolve(p.opts.Keep)
+	return unclear != nil || unclearKeep != nil || slices.ContainsFunc(addresses, func(a string) bool { return !p.isUser(a) })
+}
+
+func (p *planner) plan(targets []target) (*Plan, error) {
+	keep, unclear := p.resolve(p.opts.Keep)
+	if unclear != nil { // it could be meant for a member of any team
+		return nil, fmt.Errorf("teamsync: Keep: %w", unclearError(unclear))
+	}
+	for _, kept := range keep {
+		p.keep[address.Key(kept)] = true
+	}
+	for _, t := range targets {
+		p.teams = append(p.teams, t.team)
+		p.planTeam(t)
+	}
+
+	if p.outsiders != nil {
+		p.problems = append(p.problems, &NotInOrgError{People: p.outsiders})
+	}
+	tooMany := p.opts.MaxRemovals > 0 && p.removals > p.opts.MaxRemovals
+	if tooMany {
+		p.problems = append(p.problems, fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d", ErrTooManyRemovals, p.removals, p.opts.MaxRemovals))
+	}
+	if tooMany || p.problems != nil && !p.keepGoing {
+		return nil, join(p.problems)
+	}
+	p.SetAside = append(p.problems, p.SetAside...)
+	return p.Plan, nil
+}
+
+func (p *planner) planTeam(t target) {
+	p.Unchanged += len(t.members)
+	wanted, unclear := p.resolve(t.entries)
+	switch {
+	case p.lacksAddresses(t.entries):
+		p.fail(t.team, errEmptyList)
+		return
+	case unclear != nil: // any of them could be meant for a member
+		p.fail(t.team, unclearError(unclear))
+		return
+	}
+
+	missing, removals := p.compare(t, wanted)
+	additions := p.additions(t.team, missing)
+	// A team that is over the limit already has had it raised, by an unknown amount.
+	if room := teamLimit - len(t.members) + len(removals); len(additions) > room && len(t.members) <= teamLimit {
+		p.fail(t.team, fmt.Errorf("%w: it would have %d users, and Atlas allows %d; there is no room for %s",
+			ErrTeamFull, teamLimit-room+len(additions), teamLimit, names(additions[room:])))
+		additions = additions[:room]
+	}
+	t.anchored = len(missing) < len(wanted) || len(wanted) == 0
+	if !t.anchored && len(additions) == 0 && len(removals) > 0 {
+		p.SetAside = append(p.SetAside, t.note(fmt.Errorf("not removing %s: %w", names(removals), errNobodyWanted)))
+		removals = nil
+	}
+	p.Unchanged -= len(removals)
+	p.removals += len(removals)
+	p.Changes = append(p.Changes, order(additions, removals, len(t.members))...)
+}
+
+func (p *planner) fail(t *team, cause error) { p.problems = append(p.problems, t.note(cause)) }
+
+// compare returns the wanted addresses that the team lacks, and the removals of
+// the members who are not wanted.
+func (p *planner) compare(t target, wanted []string) (missing []string, removals []Change) {
+	present := make(map[string]bool, len(wanted))
+	for _, username := range wanted {
+		present[address.Key(username)] = false
+	}
+	for _, member := range t.members {
+		key := address.Key(member.Username)
+		if _, isWanted := present[key]; isWanted {
+			present[key] = true
+		} else if !p.opts.AddOnly && !p.keep[key] {
+			removals = append(removals, Change{Remove, member.Username, member.ID, t.label})
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(wanted), func(username string) bool { return present[address.Key(username)] }), removals
+}
+
+// additions returns the changes that bring in the missing addresses.
+// Invitations come last: Atlas emails them at once, and throttles them harder.
+func (p *planner) additions(t *team, missing []string) []Change {
+	var adds, invitations []Change
+	for _, username := range missing {
+		key := address.Key(username)
+		user := p.known[key]
+		declined := user.Status == atlasteams.StatusInvitationRejected
+		switch {
+		case inOrg(user):
+			adds = append(adds, Change{Add, user.Username, user.ID, t.label})
+		case declined && p.opts.SkipDeclined:
+			t.notes = append(t.notes, "  "+printable(username)+" (declined before, so left out)")
+		case p.opts.Invite:
+			invitations = append(invitations, Change{Action: Invite, Username: username, Team: t.label})
+			p.declined[key], p.turn[key] = declined, cmp.Or(p.turn[key], len(p.turn)+1)
+		default:
+			outsider := Outsider{username, user.Status}
+			t.notes = append(t.notes, "! not in the organization: "+outsider.describe())
+			if !p.reported[key] {
+				p.outsiders, p.reported[key] = append(p.outsiders, outsider), true
+			}
+		}
+	}
+	// Teams share invitations, so they all list them in the same order.
+	slices.SortFunc(invitations, func(a, b Change) int { return p.turn[address.Key(a.Username)] - p.turn[address.Key(b.Username)] })
+	return append(adds, invitations...)
+}
+
+// order puts additions first, each after a removal if the team is full then.
+func order(additions, removals []Change, size int) []Change {
+	var changes []Change
+	for _, addition := range additions {
+		if size >= teamLimit && len(removals) > 0 {
+			changes, removals = append(changes, removals[0]), removals[1:]
+		} else {
+			size++
+		}
+		changes = append(changes, addition)
+	}
+	return append(changes, removals...)
+}

@@ -1,0 +1,87 @@
+package teamsync
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/address"
+)
+
+// String returns the change as a line of a diff, after its team's name if it has one.
+func (c Change) String() string { return prefix(c.Team) + c.line() }
+
+func (c Change) line() string {
+	switch c.Action {
+	case Remove:
+		return "- " + printable(c.Username)
+	case Invite:
+		return "+ " + printable(c.Username) + " (invite)"
+	default:
+		return "+ " + printable(c.Username)
+	}
+}
+
+// String returns the plan as a diff, team by team, and then a line of totals.
+// A line that starts with "!" is set aside.
+func (p *Plan) String() string {
+	lines, count, invited := map[atlasteams.Team][]string{}, map[Action]int{}, map[string]bool{}
+	for _, change := range p.Changes {
+		line := change.line()
+		if key := address.Key(change.Username); change.Action == Invite {
+			if invited[key] = true; p.declined[key] {
+				line += " (declined before)"
+			}
+		}
+		lines[change.Team] = append(lines[change.Team], line)
+		count[change.Action]++
+	}
+	for _, t := range p.teams {
+		if t.notes != nil {
+			lines[t.label] = append(lines[t.label], t.notes...)
+		}
+	}
+
+	var diff strings.Builder
+	for _, label := range slices.SortedFunc(maps.Keys(lines), compareTeams) {
+		indent := ""
+		if heading := prefix(label); heading != "" {
+			fmt.Fprintln(&diff, strings.TrimSuffix(heading, " "))
+			indent = "  "
+		}
+		for _, line := range lines[label] {
+			fmt.Fprintln(&diff, indent+line)
+		}
+	}
+	fmt.Fprintf(&diff, "%d to add, %d to invite, %d to remove, %d unchanged", count[Add], len(invited), count[Remove], p.Unchanged)
+	return diff.String()
+}
+
+// prefix names a team, unless it is the one team of [NewPlan].
+func prefix(label atlasteams.Team) string {
+	if label == (atlasteams.Team{}) {
+		return ""
+	}
+	return "team " + printable(cmp.Or(label.Name, label.ID)) + ": "
+}
+
+func names(changes []Change) string {
+	usernames := make([]string, len(changes))
+	for i, change := range changes {
+		usernames[i] = printable(change.Username)
+	}
+	return strings.Join(usernames, ", ")
+}
+
+// printable quotes text that a terminal would not show as it is.
+func printable(text string) string {
+	if strings.ContainsFunc(text, func(r rune) bool { return r == unicode.ReplacementChar || !unicode.IsPrint(r) }) {
+		return strconv.Quote(text)
+	}
+	return text
+}
