@@ -59,7 +59,7 @@ func (a *serviceAccount) revoke(ctx context.Context) error {
 		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		req.SetBasicAuth(url.QueryEscape(a.cfg.auth.id), url.QueryEscape(a.cfg.auth.secret)) // as oauth2 does, after RFC 6749
 		resp, err := a.retry(transport.Redact(a.wire, a.cfg.auth.secret, token)).RoundTrip(req)
-		return failure(ctx, http.MethodPost, revokePath, resp, err)
+		return request{method: http.MethodPost, path: revokePath}.failure(ctx, resp, err)
 	})
 }
 
@@ -68,4 +68,6 @@ func sourceTokens(source oauth2.TokenSource) *transport.Tokens {
 }
 
 // lacksRole tells a 401 about permissions from one about the token.
-func lacksRole(resp *http.Response) bool { return errors.Is(newAPIError("", "", resp), ErrForbidden) }
+func lacksRole(resp *http.Response) bool {
+	return errors.Is(newAPIError(request{}, resp), ErrForbidden)
+}

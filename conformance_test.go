@@ -92,6 +92,23 @@ func TestConformanceOfTeamsAndOrgs(t *testing.T) {
 	noError(t, captured(t, "team-delete").DeleteTeam(ctx, capturedOrg, id))
 }
 
+func TestConformanceOfProjects(t *testing.T) {
+	const project, team = "6a794012c0eb9e7a17719684", "6a79401b2c88faeba59be48c"
+	ctx := t.Context()
+	projects, err := captured(t, "projects-list").ListProjects(capturedOrg, nil).Collect(ctx)
+	noError(t, err)
+	equal(t, "projects", len(projects), 37)
+	equal(t, "first project", projects[0], atlasteams.Project{ID: "b0123456789abcdef012345b", Name: "Atlas CLI E2E"})
+
+	roles := []atlasteams.GroupRole{atlasteams.GroupRoleReadOnly, atlasteams.GroupRoleDataAccessReadOnly}
+	teams, err := captured(t, "project-teams-list").ListProjectTeams(project, nil).Collect(ctx)
+	noError(t, err)
+	equal(t, "teams", teams, []atlasteams.ProjectTeam{{TeamID: team, Roles: roles}})
+	noError(t, captured(t, "project-team-add").AddProjectTeam(ctx, project, team, roles[:1]))
+	noError(t, captured(t, "project-team-update").UpdateProjectTeam(ctx, project, team, roles))
+	noError(t, captured(t, "project-team-remove").RemoveProjectTeam(ctx, project, team))
+}
+
 func TestConformanceOfErrors(t *testing.T) {
 	for name, tc := range map[string]struct {
 		want       error

@@ -86,7 +86,7 @@ var codeMeanings = map[ErrorCode]meaning{
 	CodeUserAlreadyInTeam:                 {sentinel: ErrConflict},
 	"USER_ALREADY_EXISTS":                 {sentinel: ErrConflict},
 	CodeTeamExistsInGroup:                 {sentinel: ErrConflict, cure: "UpdateProjectTeam changes its roles"},
-	CodeCannotDeleteTeamAssignedToProject: {sentinel: ErrConflict, cure: "remove the team from its projects first"},
+	CodeCannotDeleteTeamAssignedToProject: {sentinel: ErrConflict, cure: "remove the team from its projects first, with RemoveProjectTeam"},
 
 	CodeMaxUsersPerTeamExceeded:    {sentinel: ErrBadRequest},
 	CodeMaxUsersPerOrgExceeded:     {sentinel: ErrBadRequest},
@@ -152,8 +152,10 @@ func (e *APIError) meaning() meaning {
 		m.sentinel, m.cure = byStatus.sentinel, byStatus.cure
 	}
 	switch {
-	case e.indirect && isVerdict(m.sentinel):
-		return meaning{sentinel: ErrInvalidResponse, cure: "the call needed this request to succeed first; check the base URL and the IDs"}
+	case e.Path == tokenPath && isVerdict(m.sentinel):
+		return meaning{sentinel: ErrInvalidResponse, cure: "no token was issued, so the call was not made; check the base URL"}
+	case e.searching && errors.Is(m.sentinel, ErrNotFound):
+		return meaning{sentinel: ErrInvalidResponse, cure: "the list to search was not found; check the organization's ID"}
 	case m.lacksRole && strings.HasPrefix(e.Path, apiRoot+"/groups/"):
 		m.cure = cureProjectRole
 	case m.lacksRole:

@@ -68,7 +68,7 @@ type APIError struct {
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	indirect bool // the request was a step on the way to the caller's, such as getting a token
+	searching bool // as in request
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -77,7 +77,7 @@ type FieldViolation struct {
 	Description string `json:"description"`
 }
 
-func newAPIError(method, path string, resp *http.Response) *APIError {
+func newAPIError(r request, resp *http.Response) *APIError {
 	var body struct {
 		Error            json.RawMessage `json:"error"` // a status from the API, a code from the token endpoint
 		ErrorCode        string          `json:"errorCode"`
@@ -95,8 +95,8 @@ func newAPIError(method, path string, resp *http.Response) *APIError {
 	_ = json.Unmarshal(body.Error, &oauthCode)
 
 	e := &APIError{
-		Method:     method,
-		Path:       path,
+		Method:     r.method,
+		Path:       r.path,
 		StatusCode: resp.StatusCode,
 		Code:       ErrorCode(cmp.Or(body.ErrorCode, oauthCode, transport.Redacted(resp, resp.Header.Get("X-Error-Code")))),
 		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
@@ -104,6 +104,7 @@ func newAPIError(method, path string, resp *http.Response) *APIError {
 		Parameters: transport.Leading[any](body.Parameters),
 		Fields:     transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
 		RetryAfter: transport.RetryAfter(resp.Header),
+		searching:  r.searching,
 	}
 	if e.Detail == "" && body.ErrorCode == "" && body.Reason == "" && body.Error == nil {
 		e.Detail = oneLine(text, maxExcerpt)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/atlasteams/atlasteams"
@@ -103,13 +104,15 @@ func ExampleClient_AddTeamUser() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Username: "user2@example.com"}).Collect(ctx)
-	if err != nil || len(users) != 1 {
-		log.Fatal("no such user: ", err)
+	user, err := client.GetOrgUserByName(ctx, orgID, "user2@example.com")
+	if err != nil {
+		log.Fatal(err)
 	}
-	if _, err := client.AddTeamUser(ctx, orgID, team.ID, users[0].ID); errors.Is(err, atlasteams.ErrOutcomeUnknown) {
+	_, err = client.AddTeamUser(ctx, orgID, team.ID, user.ID)
+	if errors.Is(err, atlasteams.ErrOutcomeUnknown) {
 		log.Fatal("list the team before trying again: ", err)
-	} else if err != nil {
+	}
+	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(server.Members(orgID, team.ID))
@@ -132,4 +135,63 @@ func ExampleAPIError() {
 	// Output:
 	// no such team
 	// 404 TEAM_NAME_NOT_FOUND
+}
+
+func offboard(ctx context.Context, client *atlasteams.Client, orgID, address string) error {
+	user, err := client.GetOrgUserByName(ctx, orgID, address)
+	if errors.Is(err, atlasteams.ErrNotFound) {
+		return nil // already gone
+	}
+	if err != nil {
+		return err
+	}
+	return client.RemoveOrgUser(ctx, orgID, user.ID)
+}
+
+func Example_offboarding() {
+	server, orgID, teamID := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+
+	// A member, someone who is only invited, and someone who has gone.
+	for _, address := range []string{"User2@example.com", "user3@example.com", "user2@example.com"} {
+		if err := offboard(ctx, client, orgID, address); err != nil {
+			log.Fatal(err)
+		}
+	}
+	fmt.Println(server.Members(orgID, teamID))
+	// Output: [user1@example.com]
+}
+
+func retire(ctx context.Context, client *atlasteams.Client, orgID, teamID string) error {
+	projects, err := client.ListProjects(orgID, nil).Collect(ctx)
+	if err != nil {
+		return err
+	}
+	for _, project := range projects {
+		teams, err := client.ListProjectTeams(project.ID, nil).Collect(ctx)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(teams, func(t atlasteams.ProjectTeam) bool { return t.TeamID == teamID }) {
+			if err := client.RemoveProjectTeam(ctx, project.ID, teamID); err != nil {
+				return err
+			}
+		}
+	}
+	return client.DeleteTeam(ctx, orgID, teamID)
+}
+
+func Example_retiringATeam() {
+	server, orgID, teamID := fakeAtlas()
+	defer server.Close()
+	ctx, client := context.Background(), server.Client()
+	server.PutProject(orgID, atlasteams.Project{Name: "staging"})
+	server.PutProjectTeam(server.PutProject(orgID, atlasteams.Project{Name: "production"}), teamID, atlasteams.GroupRoleOwner)
+
+	if err := retire(ctx, client, orgID, teamID); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(client.ListTeams(orgID, nil).Collect(ctx))
+	// Output: [] <nil>
 }

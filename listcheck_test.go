@@ -164,6 +164,7 @@ func TestEmptyFirstPageWithACountIsAListOnlyUnderAFilter(t *testing.T) {
 		users(listOptions{Statuses: statuses("PENDING")}),
 		users(listOptions{Statuses: statuses("ACTIVE", "INVITATION_EXPIRED")}),
 		errorOf(c.ListOrgs(&atlasteams.ListOrgsOptions{Name: "a"}).Collect(ctx)),
+		errorOf(c.ListProjects(anOrg, &atlasteams.ListProjectsOptions{Name: "a"}).Collect(ctx)),
 	} {
 		noError(t, err)
 	}

@@ -96,9 +96,31 @@ func intern[T ~string](text []byte, known []T) T {
 	return T(text)
 }
 
-// GroupRole is a role in a project, such as "GROUP_OWNER" or "GROUP_READ_ONLY".
-// The API does not fix the set.
+// GroupRole is a role in a project. The API does not fix the set, so one without
+// a constant here is kept as it comes.
 type GroupRole string
+
+// The common project roles.
+const (
+	GroupRoleOwner               GroupRole = "GROUP_OWNER"
+	GroupRoleReadOnly            GroupRole = "GROUP_READ_ONLY"
+	GroupRoleClusterManager      GroupRole = "GROUP_CLUSTER_MANAGER"
+	GroupRoleDataAccessAdmin     GroupRole = "GROUP_DATA_ACCESS_ADMIN"
+	GroupRoleDataAccessReadWrite GroupRole = "GROUP_DATA_ACCESS_READ_WRITE"
+	GroupRoleDataAccessReadOnly  GroupRole = "GROUP_DATA_ACCESS_READ_ONLY"
+)
+
+// Project is an Atlas project, which the API calls a group.
+type Project struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+}
+
+// ProjectTeam is the roles that a team's members have in a project.
+type ProjectTeam struct {
+	TeamID string      `json:"teamId"`
+	Roles  []GroupRole `json:"roleNames"`
+}
 
 // Team is a named set of an organization's users.
 type Team struct {
@@ -140,6 +162,8 @@ type ResponseInfo struct {
 	Deprecation, Sunset time.Time
 }
 
-func (u TeamUser) resourceID() string { return u.ID }
-func (t Team) resourceID() string     { return t.ID }
-func (o Org) resourceID() string      { return o.ID }
+func (u TeamUser) resourceID() string    { return u.ID }
+func (t Team) resourceID() string        { return t.ID }
+func (o Org) resourceID() string         { return o.ID }
+func (p Project) resourceID() string     { return p.ID }
+func (t ProjectTeam) resourceID() string { return t.TeamID }

@@ -3,6 +3,8 @@ package atlasteams
 import (
 	"context"
 	"net/http"
+
+	"github.com/atlasteams/atlasteams/internal/address"
 )
 
 // ListOrgsOptions narrows [Client.ListOrgs].
@@ -19,7 +21,7 @@ type ListOrgsOptions struct {
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-listorgs
 func (c *Client) ListOrgs(opts *ListOrgsOptions) *Pager[Org] {
 	o := orZero(opts)
-	return newPager[Org](c, request{method: http.MethodGet, path: "/orgs"}, o.ItemsPerPage).filter("name", o.Name)
+	return newPager[Org](c, request{method: http.MethodGet, path: apiRoot + "/orgs"}, o.ItemsPerPage).filter("name", o.Name)
 }
 
 // ListOrgUsersOptions narrows [Client.ListOrgUsers]. Its fields work as those
@@ -39,6 +41,61 @@ func (c *Client) ListOrgUsers(orgID string, opts *ListOrgUsersOptions) *Pager[Or
 	o := orZero(opts)
 	return c.listUsers(orgRequest(http.MethodGet, orgID, "/users"), orgID,
 		ListTeamUsersOptions{ItemsPerPage: o.ItemsPerPage, Username: o.Username, Statuses: o.Statuses})
+}
+
+// GetOrgUserByName returns the user with the given email address, in any case
+// and of any status. An active or pending user comes before an invitation that
+// expired or was rejected.
+//
+// The error matches [ErrNotFound] only if the organization's list was read and
+// has nobody of that address, so it is safe to take as "already gone". Anything
+// but a bare address is [ErrInvalidArgument].
+func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (*OrgUser, error) {
+	r := orgRequest(http.MethodGet, orgID, "/users").checked(checkAddress("username", username))
+	r.searching = true
+	var live, lapsed []OrgUser
+	// Atlas's filter may mind case, so only the whole list proves that nobody is there.
+	for _, filter := range []string{username, ""} {
+		users, err := c.listUsers(r, orgID, ListTeamUsersOptions{Username: filter, Statuses: statuses}).Collect(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if live, lapsed = usersNamed(users, username); live != nil {
+			break
+		}
+	}
+	switch {
+	case len(live) > 1:
+		return nil, r.errorf("%w: users %q and %q both have the address %s", ErrInvalidResponse, live[0].ID, live[1].ID, username)
+	case live != nil:
+		return &live[0], nil
+	case lapsed != nil:
+		return &lapsed[0], nil
+	}
+	return nil, r.errorf("%w: nobody has the address %s", ErrNotFound, username)
+}
+
+func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
+	for _, user := range users {
+		switch {
+		case address.Key(user.Username) != address.Key(username):
+		case user.Status == StatusInvitationExpired || user.Status == StatusInvitationRejected:
+			lapsed = append(lapsed, user)
+		default:
+			live = append(live, user)
+		}
+	}
+	return live, lapsed
+}
+
+// RemoveOrgUser takes a user out of an organization, with all their teams and
+// roles in it. From API version 2025-02-19 it also withdraws an invitation.
+// Atlas refuses to remove the last owner, with [CodeCannotDeleteLastOwner].
+//
+// Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorguser
+func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error {
+	r := orgRequest(http.MethodDelete, orgID, "/users/"+userID)
+	return c.do(ctx, r.checked(checkID("userID", userID)), noContent)
 }
 
 // InviteOrgUser has Atlas email someone an invitation, and returns them as a

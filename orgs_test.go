@@ -1,9 +1,12 @@
 package atlasteams_test
 
 import (
+	"fmt"
+	"net/http"
 	"testing"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
 )
 
 func invitation(username string, teamIDs ...string) atlasteams.Invitation {
@@ -36,5 +39,72 @@ func TestInviteOrgUser(t *testing.T) {
 			equal(t, "listed", users, []atlasteams.OrgUser{*invited})
 		}
 		matches(t, errorOf(w.client.InviteOrgUser(t.Context(), w.org, invitation("z@x.test"))), atlasteams.ErrConflict)
+	})
+}
+
+func TestGetOrgUserByName(t *testing.T) {
+	user := func(id, username, status string) string {
+		return fmt.Sprintf(`{"id":%q,"username":%q,"orgMembershipStatus":%q}`, id, username, status)
+	}
+	live, lapsed := user("live", "Bob@x.test", "PENDING"), user("lapsed", "bob@x.test", "INVITATION_EXPIRED")
+	stranger := user("stranger", "jimbob@x.test", "ACTIVE")
+	for name, tc := range map[string]struct {
+		filtered, whole string // what Atlas lists with the filter, and without
+		want            string
+		requests        int
+		err             error
+	}{
+		"a filter that matches loosely":     {stranger + "," + live, "", "live", 1, nil},
+		"a live user before a lapsed one":   {lapsed + "," + live, "", "live", 1, nil},
+		"a filter that minds case":          {"", stranger + "," + live, "live", 2, nil},
+		"one that shows only the lapsed":    {lapsed, lapsed + "," + live, "live", 2, nil},
+		"a lapsed invitation alone":         {lapsed, lapsed, "lapsed", 2, nil},
+		"only a stranger":                   {stranger, stranger, "", 2, atlasteams.ErrNotFound},
+		"two live users is not a coin toss": {live + "," + user("twin", "BOB@x.test", "ACTIVE"), "", "", 1, atlasteams.ErrInvalidResponse},
+	} {
+		t.Run(name, func(t *testing.T) {
+			requests := 0
+			got, err := stubClient(t, func(req *http.Request) (*http.Response, error) {
+				requests++
+				equal(t, "statuses", len(req.URL.Query()["orgMembershipStatuses"]), 4)
+				if req.URL.Query().Get("username") == "bob@x.test" {
+					return respond(200, `{"results":[`+tc.filtered+`]}`), nil
+				}
+				return respond(200, `{"results":[`+tc.whole+`]}`), nil
+			}, apiKey).GetOrgUserByName(t.Context(), anOrg, "bob@x.test")
+			equal(t, "requests", requests, tc.requests)
+			if tc.err != nil {
+				matches(t, err, tc.err)
+				return
+			}
+			noError(t, err)
+			equal(t, "user", got.ID, tc.want)
+		})
+	}
+}
+
+func TestWrongOrganizationDoesNotReadAsNobody(t *testing.T) {
+	w := newWorld(t, 1, apiKey)
+	_, err := w.client.GetOrgUserByName(t.Context(), w.team, w.members[0])
+	matches(t, err, atlasteams.ErrInvalidResponse)
+	equal(t, "code", apiError(t, err).Code, atlasteams.CodeOrgNotFound)
+	w.Inject(atlastest.Fault{Status: 406})
+	matches(t, errorOf(w.client.GetOrgUserByName(t.Context(), w.org, w.members[0])), atlasteams.ErrUnsupportedVersion)
+}
+
+func TestRemoveOrgUser(t *testing.T) {
+	inEveryMode(t, 0, func(t *testing.T, w *world) {
+		owner := func(username string, status atlasteams.MembershipStatus) string {
+			return w.PutUser(w.org, atlasteams.TeamUser{
+				Username: username, Status: status, TeamIDs: []string{w.team}, Roles: atlasteams.Roles{OrgRoles: []atlasteams.OrgRole{atlasteams.OrgRoleOwner}},
+			})
+		}
+		first, last, invited := owner("a@x.test", "ACTIVE"), owner("b@x.test", "ACTIVE"), owner("c@x.test", "PENDING")
+		noError(t, w.client.RemoveOrgUser(t.Context(), w.org, first))
+		matches(t, w.client.RemoveOrgUser(t.Context(), w.org, first), atlasteams.ErrNotFound)
+		equal(t, "the last owner", apiError(t, w.client.RemoveOrgUser(t.Context(), w.org, last)).Code, atlasteams.CodeCannotDeleteLastOwner)
+		matches(t, w.Client(atlasteams.WithAPIVersion("2023-01-01")).RemoveOrgUser(t.Context(), w.org, invited), atlasteams.ErrNotFound)
+		noError(t, w.client.RemoveOrgUser(t.Context(), w.org, invited))
+		equal(t, "members", w.Members(w.org, w.team), []string{"b@x.test"})
 	})
 }

@@ -244,10 +244,16 @@ func decodeList[T resource](body []byte, _ ResponseInfo) (listBody[T], error) {
 		return listBody[T]{}, err
 	}
 	if list.Results == nil || slices.ContainsFunc(list.Results, func(item T) bool { return item.resourceID() == "" }) {
-		return listBody[T]{}, errors.New(`no "results", or a result with no "id"`)
+		return listBody[T]{}, errors.New(`no "results", or a result with no ID`)
 	}
 	return list, nil
 }
 
 // orZero copies the caller's options, or gives the defaults for nil.
 func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }
+
+// anyPage decodes the answer to a write that Atlas answers with a list.
+func anyPage[T resource](body []byte, _ int, info ResponseInfo) error {
+	_, err := decodeList[T](body, info)
+	return err
+}

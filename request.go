@@ -22,20 +22,25 @@ const apiRoot = "/api/atlas/v2"
 // A request is what an endpoint method says about its call.
 type request struct {
 	method string
-	path   string // below apiRoot, escaped
+	path   string // escaped
 	query  url.Values
 	body   any // sent as JSON unless nil
 
 	invalid    error  // from checking the arguments
 	newFeature string // names what the request uses, if that came with usersVersion
+	searching  bool   // it reads a list to find one item, so a 404 does not mean that the item is gone
 }
 
 func orgRequest(method, orgID, suffix string) request {
-	return request{method: method, path: "/orgs/" + orgID + suffix, invalid: checkID("orgID", orgID)}
+	return request{method: method, path: apiRoot + "/orgs/" + orgID + suffix, invalid: checkID("orgID", orgID)}
 }
 
 func teamRequest(method, orgID, teamID, suffix string) request {
 	return orgRequest(method, orgID, "/teams/"+teamID+suffix).checked(checkID("teamID", teamID))
+}
+
+func projectRequest(method, projectID, suffix string) request {
+	return request{method: method, path: apiRoot + "/groups/" + projectID + suffix, invalid: checkID("projectID", projectID)}
 }
 
 // checked returns r with the first failure among its own checks and these.
@@ -46,7 +51,7 @@ func (r request) checked(checks ...error) request {
 
 // errorf returns an error that starts by naming the request.
 func (r request) errorf(format string, args ...any) error {
-	return fmt.Errorf("atlasteams: %s %s: %w", r.method, apiRoot+r.path, fmt.Errorf(format, args...))
+	return fmt.Errorf("atlasteams: %s %s: %w", r.method, r.path, fmt.Errorf(format, args...))
 }
 
 // check returns the reason why r cannot be sent, if there is one.
@@ -72,7 +77,7 @@ func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 	}
 	resp, err := c.roundTrip(req)
 	refused := transport.Unsent(err) || err == nil && resp.StatusCode/100 == 4
-	if err = failure(ctx, r.method, apiRoot+r.path, resp, err); err == nil {
+	if err = r.failure(ctx, resp, err); err == nil {
 		if err = c.read(ctx, resp, decode); err == nil {
 			return nil
 		}
@@ -111,7 +116,7 @@ func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, erro
 		}
 		body = bytes.NewReader(data)
 	}
-	req, err := http.NewRequestWithContext(ctx, r.method, c.baseURL+apiRoot+r.path, body)
+	req, err := http.NewRequestWithContext(ctx, r.method, c.baseURL+r.path, body)
 	if err != nil {
 		return nil, err
 	}
@@ -124,17 +129,15 @@ func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, erro
 }
 
 // failure turns the outcome of a round trip into the caller's error, or nil.
-func failure(ctx context.Context, method, path string, resp *http.Response, err error) error {
+func (r request) failure(ctx context.Context, resp *http.Response, err error) error {
 	var tokenErr *transport.TokenError
 	switch {
 	case err == nil && transport.Succeeded(resp):
 		return nil
 	case err == nil:
-		return newAPIError(method, path, resp)
+		return newAPIError(r, resp)
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
-		refusal := newAPIError(http.MethodPost, tokenPath, tokenErr.Response)
-		refusal.indirect = true
-		return refusal
+		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
 	case tokenErr != nil && isVerdict(err): // from the caller's token source
 		err = fmt.Errorf("%w: %s", ErrInvalidResponse, err.Error())
 	case errors.As(err, new(transport.BadAnswerError)):
@@ -142,7 +145,7 @@ func failure(ctx context.Context, method, path string, resp *http.Response, err 
 	case ctx.Err() != nil && !errors.Is(err, ctx.Err()): // net/http reports only a context's cause
 		err = fmt.Errorf("%w: %w", ctx.Err(), err)
 	}
-	return fmt.Errorf("atlasteams: %s %s: %w", method, path, err)
+	return r.errorf("%w", err)
 }
 
 // A resource is something that Atlas identifies by ID. An answer without one

@@ -64,7 +64,7 @@ func (c *Client) RenameTeam(ctx context.Context, orgID, teamID, name string) (*T
 }
 
 // DeleteTeam deletes a team. Its users stay in the organization. If a project
-// still uses the team, the error matches [ErrConflict].
+// still uses the team, the error matches [ErrConflict]: see [Client.RemoveProjectTeam].
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-deleteorgteam
 func (c *Client) DeleteTeam(ctx context.Context, orgID, teamID string) error {

@@ -17,14 +17,13 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 	for _, status := range opts.Statuses {
 		if !slices.Contains(statuses, status) {
 			r = r.checked(invalidf("each of Statuses must be one of %v, not %q", statuses, status))
-		} else if !slices.Contains(wanted, string(status)) {
-			wanted = append(wanted, string(status))
 		}
+		wanted = append(wanted, string(status))
 	}
 	p := newPager[TeamUser](c, r, opts.ItemsPerPage)
 	p.decode = c.userDecoder(orgID)
 	if wanted != nil {
-		p.query["orgMembershipStatuses"] = wanted
+		p.query["orgMembershipStatuses"] = distinct(wanted)
 		p.narrowed = !slices.Contains(opts.Statuses, StatusActive) || !slices.Contains(opts.Statuses, StatusPending)
 	}
 	return p.filter("username", opts.Username).filter("userId", opts.UserID)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -20,7 +21,7 @@ func checkID(name, id string) error {
 	case len(id) == 24 && strings.Trim(id, "0123456789abcdef") == "":
 		return nil
 	case strings.Contains(id, "@"):
-		return invalidf("%s must be 24 lowercase hexadecimal digits, not an email address; ListOrgUsers finds a user's ID by Username", name)
+		return invalidf("%s must be 24 lowercase hexadecimal digits, not an email address; GetOrgUserByName finds a user's ID", name)
 	case len(id) > 32: // may be a secret that was passed in the wrong place
 		return invalidf("%s must be 24 lowercase hexadecimal digits, not %d bytes of text", name, len(id))
 	}
@@ -51,6 +52,24 @@ func checkAddress(name, text string) error {
 		return invalidf("%s must be an email address and nothing else, not %q", name, text)
 	}
 	return nil
+}
+
+// checkRoles lets unknown roles through, because Atlas keeps adding them.
+func checkRoles(roles []GroupRole) error {
+	if len(roles) == 0 || slices.ContainsFunc(roles, func(role GroupRole) bool { return strings.TrimSpace(string(role)) == "" }) {
+		return invalidf("roles must hold at least one role, such as %s, and no blank one, not %q", GroupRoleReadOnly, roles)
+	}
+	return nil
+}
+
+// distinct drops repeats, which Atlas's schemas forbid, and keeps the order.
+func distinct[T ~string](values []T) (first []T) {
+	for _, value := range values {
+		if !slices.Contains(first, value) {
+			first = append(first, value)
+		}
+	}
+	return first
 }
 
 // checkHeaderText never quotes value, which may be a secret.

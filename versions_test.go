@@ -44,6 +44,7 @@ func TestOldVersion(t *testing.T) {
 			errorOf(c.ListTeamUsers(anOrg, aTeam, &listOptions{Username: "a@x.test"}).Collect(ctx)),
 			errorOf(c.ListTeamUsers(anOrg, aTeam, &listOptions{UserID: aUser}).Collect(ctx)),
 			errorOf(c.ListOrgUsers(anOrg, &atlasteams.ListOrgUsersOptions{Statuses: statuses("ACTIVE")}).Collect(ctx)),
+			errorOf(c.GetOrgUserByName(ctx, anOrg, "a@x.test")),
 			errorOf(c.AddTeamUser(ctx, anOrg, aTeam, aUser)),
 			errorOf(c.RemoveTeamUser(ctx, anOrg, aTeam, aUser)),
 			errorOf(c.InviteOrgUser(ctx, anOrg, invitation("a@x.test"))),

@@ -18,12 +18,17 @@ import (
 // writes returns one call of each write endpoint, in an order that can succeed.
 func (w *world) writes(ctx context.Context) []func() error {
 	c, user := w.client, w.PutUser(w.org, atlasteams.TeamUser{Username: "z@x.test"})
+	project := w.addProject("prod")
 	return []func() error{
 		func() error { return errorOf(c.AddTeamUser(ctx, w.org, w.team, user)) },
 		func() error { return errorOf(c.RemoveTeamUser(ctx, w.org, w.team, user)) },
 		func() error { return errorOf(c.InviteOrgUser(ctx, w.org, invitation("new@x.test"))) },
 		func() error { return errorOf(c.CreateTeam(ctx, w.org, "new", w.members)) },
 		func() error { return errorOf(c.RenameTeam(ctx, w.org, w.team, "renamed")) },
+		func() error { return c.RemoveOrgUser(ctx, w.org, user) },
+		func() error { return c.AddProjectTeam(ctx, project, w.team, readOnly) },
+		func() error { return c.UpdateProjectTeam(ctx, project, w.team, readOnly) },
+		func() error { return c.RemoveProjectTeam(ctx, project, w.team) },
 		func() error { return c.DeleteTeam(ctx, w.org, w.team) },
 	}
 }

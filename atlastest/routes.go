@@ -19,10 +19,11 @@ const (
 // A call is an authenticated request with the things that its path names.
 type call struct {
 	*Request
-	version  string // the one served
-	org      *org
-	team     *team
-	teamName string
+	version string            // the one served
+	vars    map[string]string // the path's variables, by their names in routes
+	org     *org
+	team    *team
+	project *project
 }
 
 type route struct {
@@ -44,23 +45,33 @@ var routes = map[string]route{
 	"GET orgs/{org}/teams/{team}/users":       {[]string{firstVersion, usersVersion}, 1200, (*Server).listUsers},
 	"POST orgs/{org}/teams/{team}:addUser":    {[]string{usersVersion}, 1200, (*Server).addTeamUser},
 	"POST orgs/{org}/teams/{team}:removeUser": {[]string{usersVersion}, 1200, (*Server).removeTeamUser},
+	"DELETE orgs/{org}/users/{user}":          {[]string{firstVersion, usersVersion}, 500, (*Server).removeOrgUser},
+	"GET orgs/{org}/groups":                   {[]string{firstVersion}, 1200, (*Server).listProjects},
+	"GET groups/{project}/teams":              {[]string{firstVersion}, 1200, (*Server).listProjectTeams},
+	"POST groups/{project}/teams":             {[]string{firstVersion}, 1200, (*Server).addProjectTeams},
+	"PATCH groups/{project}/teams/{team}":     {[]string{firstVersion}, 1200, (*Server).updateProjectTeam},
+	"DELETE groups/{project}/teams/{team}":    {[]string{firstVersion}, 1200, (*Server).removeProjectTeam},
 }
+
+// variableAfter names the variable that follows each word of a path.
+var variableAfter = map[string]string{"orgs": "{org}", "groups": "{project}", "teams": "{team}", "users": "{user}", "byName": "{name}"}
 
 // parsePath returns a path's key in routes, less the method, and its variables.
 // http.ServeMux has no pattern for "{team}:addUser".
-func parsePath(path string) (pattern, orgID, teamID, teamName string) {
+func parsePath(path string) (pattern string, vars map[string]string) {
 	parts := strings.Split(strings.TrimPrefix(path, apiRoot), "/")
-	if len(parts) > 1 {
-		orgID, parts[1] = parts[1], "{org}"
+	vars = map[string]string{}
+	for i := 1; i < len(parts); i++ {
+		switch name := variableAfter[parts[i-1]]; {
+		case name == "{name}":
+			vars[name], _ = url.PathUnescape(parts[i])
+			parts[i] = name
+		case name != "" && parts[i] != "byName":
+			vars[name], _, _ = strings.Cut(parts[i], ":")
+			parts[i] = name + parts[i][len(vars[name]):]
+		}
 	}
-	if len(parts) > 4 && parts[3] == "byName" {
-		teamName, _ = url.PathUnescape(parts[4])
-		parts[4] = "{name}"
-	} else if len(parts) > 3 {
-		teamID, _, _ = strings.Cut(parts[3], ":")
-		parts[3] = "{team}" + parts[3][len(teamID):]
-	}
-	return strings.Join(parts, "/"), orgID, teamID, teamName
+	return strings.Join(parts, "/"), vars
 }
 
 // answer carries out an authenticated request.
@@ -70,17 +81,17 @@ func (s *Server) answer(req *Request) *reply {
 	if strings.HasPrefix(req.Path, oauthRoot) {
 		return s.oauth(req)
 	}
-	pattern, orgID, teamID, teamName := parsePath(req.Path)
+	pattern, vars := parsePath(req.Path)
 	route, ok := routes[req.Method+" "+pattern]
 	if !ok {
 		return refuse(http.StatusNotFound, "RESOURCE_NOT_FOUND", "There is no resource at %s.", req.Path)
 	}
-	c := call{Request: req, version: negotiate(req.Header.Get("Accept"), route.versions), teamName: teamName}
+	c := call{Request: req, version: negotiate(req.Header.Get("Accept"), route.versions), vars: vars}
 	if c.version == "" {
 		return refuse(http.StatusNotAcceptable, "INVALID_VERSION_DATE", "The Accept header names no version of this resource.")
 	}
 
-	answer := s.resolve(&c, orgID, teamID)
+	answer := s.resolve(&c)
 	if answer == nil {
 		answer = route.handle(s, c)
 	}
@@ -99,9 +110,13 @@ func negotiate(accept string, versions []string) string {
 	return ""
 }
 
-// resolve finds the call's organization and team, or returns why it cannot go on.
-func (s *Server) resolve(c *call, orgID, teamID string) *reply {
-	if c.Path == apiRoot+"orgs" {
+// resolve finds the things that the call's path names, or returns why it cannot go on.
+func (s *Server) resolve(c *call) *reply {
+	if _, ok := c.vars["{project}"]; ok {
+		return s.resolveInProject(c)
+	}
+	orgID, ok := c.vars["{org}"]
+	if !ok {
 		return nil
 	}
 	if c.org = s.findOrg(orgID); c.org == nil {
@@ -110,8 +125,26 @@ func (s *Server) resolve(c *call, orgID, teamID string) *reply {
 	if s.config.ReadOnly && c.Method != http.MethodGet {
 		return refuse(http.StatusUnauthorized, "NOT_ORG_OWNER", "Only an owner of organization %s may do this.", orgID)
 	}
-	if c.team = c.org.findTeam(teamID); c.team == nil && c.teamName == "" && strings.Contains(c.Path, "/teams/") {
+	teamID, ok := c.vars["{team}"]
+	if c.team = c.org.findTeam(teamID); ok && c.team == nil {
 		return teamNotFound(teamID)
 	}
+	return nil
+}
+
+func (s *Server) resolveInProject(c *call) *reply {
+	id := c.vars["{project}"]
+	teamID, namesTeam := c.vars["{team}"]
+	switch c.project = s.findProject(id); {
+	case c.project == nil:
+		return refuse(http.StatusNotFound, "GROUP_NOT_FOUND", "There is no project with ID %s.", id)
+	case c.project.hidden:
+		return refuse(http.StatusUnauthorized, "USER_CANNOT_ACCESS_GROUP", "These credentials have no role in project %s.", id)
+	case s.config.ReadOnly && c.Method != http.MethodGet:
+		return refuse(http.StatusUnauthorized, "NOT_GROUP_USER_ADMIN", "Only an access manager of project %s may do this.", id)
+	case namesTeam && c.project.roles[teamID] == nil:
+		return refuse(http.StatusNotFound, "TEAM_NOT_IN_GROUP", "Team %s is not in the project.", teamID)
+	}
+	c.org, c.team = c.project.org, c.project.org.findTeam(teamID)
 	return nil
 }

@@ -39,6 +39,7 @@ type Server struct {
 	mu       sync.Mutex
 	config   Config
 	orgs     []*org
+	projects []*project
 	lastID   int
 	tokens   map[string]time.Time // to their expiry
 	nonces   map[string]*nonce
@@ -55,9 +56,12 @@ type Config struct {
 	Nonces NonceMode
 	// TokenLifetime is how long a token lasts, in whole seconds. 0 means an hour.
 	TokenLifetime time.Duration
-	// ReadOnly makes the credentials those of an Organization Member, so that
-	// every write gets a 401 with NOT_ORG_OWNER.
+	// ReadOnly makes every write get a 401 that names the missing role:
+	// NOT_ORG_OWNER, or in a project NOT_GROUP_USER_ADMIN.
 	ReadOnly bool
+	// ListHiddenProjects keeps those from [Server.HideProject] in the list of
+	// projects, though calls on them are refused.
+	ListHiddenProjects bool
 	// RefuseEmptyTeams refuses to create a team with no users or to remove a
 	// team's last one, as Atlas has been reported to.
 	RefuseEmptyTeams bool
@@ -102,10 +106,15 @@ func (s *Server) Close() {
 }
 
 // Client returns a client for s that signs in as its service account, and
-// panics if opts are invalid. To use the API key instead, pass [Server.URL],
+// panics if opts are invalid. It waits only a moment between retries, unless a
+// fault sends Retry-After. To use the API key instead, pass [Server.URL],
 // [PublicKey] and [PrivateKey] to [atlasteams.NewClient].
 func (s *Server) Client(opts ...atlasteams.Option) *atlasteams.Client {
-	own := []atlasteams.Option{atlasteams.WithBaseURL(s.URL), atlasteams.WithServiceAccount(ClientID, ClientSecret)}
+	own := []atlasteams.Option{
+		atlasteams.WithBaseURL(s.URL),
+		atlasteams.WithServiceAccount(ClientID, ClientSecret),
+		atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 4, MinWait: time.Millisecond}),
+	}
 	client, err := atlasteams.NewClient(append(own, opts...)...)
 	if err != nil {
 		panic(err)

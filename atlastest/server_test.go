@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/icholy/digest"
 
@@ -168,4 +170,36 @@ func TestLimits(t *testing.T) {
 	}
 	refused("MAX_TEAMS_PER_ORG_EXCEEDED")(client.CreateTeam(ctx, org, "new", users[:1]))
 	refused("MAX_USERS_PER_ORG_EXCEEDED")(invite())
+}
+
+func TestProjectLimitAndHiddenProjects(t *testing.T) {
+	server, org := start(t, atlastest.Config{})
+	client, project := server.Client(), server.PutProject(org, atlasteams.Project{Name: "prod"})
+	for i := range 100 {
+		server.PutProjectTeam(project, server.AddTeam(org, fmt.Sprint(i)), atlasteams.GroupRoleReadOnly)
+	}
+	err := client.AddProjectTeam(t.Context(), project, server.AddTeam(org, "extra"), []atlasteams.GroupRole{atlasteams.GroupRoleOwner})
+	if !strings.Contains(fmt.Sprint(err), "MAX_TEAMS_PER_GROUP_EXCEEDED") {
+		t.Errorf("got %v", err)
+	}
+
+	server.HideProject(project)
+	for listed, want := range map[bool]int{false: 0, true: 1} {
+		server.Configure(atlastest.Config{ListHiddenProjects: listed})
+		if projects, err := client.ListProjects(org, nil).Collect(t.Context()); err != nil || len(projects) != want {
+			t.Errorf("with ListHiddenProjects %t, got %v, %v", listed, projects, err)
+		}
+	}
+}
+
+func TestClientWaitsOnlyAMomentBetweenRetries(t *testing.T) {
+	server, _ := start(t, atlastest.Config{})
+	server.Inject(atlastest.Fault{Status: 503, Times: 4})
+	synctest.Test(t, func(t *testing.T) {
+		began := time.Now()
+		client := server.Client(atlasteams.WithHTTPClient(&http.Client{Transport: &http.Transport{DisableKeepAlives: true}}))
+		if _, err := client.ListOrgs(nil).Collect(t.Context()); err != nil || time.Since(began) > 25*time.Millisecond {
+			t.Errorf("got %v after %v", err, time.Since(began))
+		}
+	})
 }

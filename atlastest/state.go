@@ -77,12 +77,16 @@ func (s *Server) PutUser(orgID string, u atlasteams.TeamUser) string {
 func (s *Server) RemoveUser(orgID, username string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	o := must(s.findOrg(orgID), "organization", orgID)
+	must(s.findOrg(orgID), "organization", orgID).removeUser(username)
+}
+
+func (o *org) removeUser(username string) {
 	delete(o.users, strings.ToLower(username))
 	o.sorted = nil
 }
 
-// AssignToProject marks a team as used by a project, so that it cannot be deleted.
+// AssignToProject marks a team as used by a project that no list shows, so that
+// it cannot be deleted. [Server.PutProjectTeam] gives it roles in one that lists do.
 func (s *Server) AssignToProject(orgID, teamID string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -16,17 +16,21 @@ const (
 )
 
 func (s *Server) listOrgs(c call) *reply {
-	prefix := strings.ToLower(c.Query.Get("name"))
-	orgs := slices.DeleteFunc(slices.Clone(s.orgs), func(o *org) bool { return !strings.HasPrefix(strings.ToLower(o.name), prefix) })
-	return list(s, c, orgs, func(o *org) any { return wireOrg{ID: o.id, Links: s.selfLink(o.id), Name: o.name} })
+	orgs := slices.DeleteFunc(slices.Clone(s.orgs), func(o *org) bool { return !c.wantsName(o.name) })
+	return list(s, c, orgs, func(o *org) any { return wireOrg{ID: o.id, Links: s.selfLink("orgs/" + o.id), Name: o.name} })
 }
 
-func (s *Server) selfLink(belowOrgs string) []wireLink {
-	return []wireLink{{Href: s.URL + apiRoot + "orgs/" + belowOrgs, Rel: "self"}}
+// wantsName applies the name filter of a list: a prefix, in any case.
+func (c call) wantsName(name string) bool {
+	return strings.HasPrefix(strings.ToLower(name), strings.ToLower(c.Query.Get("name")))
+}
+
+func (s *Server) selfLink(path string) []wireLink {
+	return []wireLink{{Href: s.URL + apiRoot + path, Rel: "self"}}
 }
 
 func (s *Server) toWireTeam(o *org, t *team) wireTeam {
-	return wireTeam{ID: t.id, Links: s.selfLink(o.id + "/teams/" + t.id), Name: t.name}
+	return wireTeam{ID: t.id, Links: s.selfLink("orgs/" + o.id + "/teams/" + t.id), Name: t.name}
 }
 
 func (s *Server) listTeams(c call) *reply {
@@ -36,8 +40,8 @@ func (s *Server) listTeams(c call) *reply {
 func (s *Server) getTeam(c call) *reply { return success(http.StatusOK, s.toWireTeam(c.org, c.team)) }
 
 func (s *Server) getTeamByName(c call) *reply {
-	if c.team = c.org.findTeamNamed(c.teamName); c.team == nil {
-		return refuse(http.StatusNotFound, "TEAM_NAME_NOT_FOUND", "There is no team named %s.", c.teamName)
+	if c.team = c.org.findTeamNamed(c.vars["{name}"]); c.team == nil {
+		return refuse(http.StatusNotFound, "TEAM_NAME_NOT_FOUND", "There is no team named %s.", c.vars["{name}"])
 	}
 	return s.getTeam(c)
 }
@@ -84,7 +88,7 @@ func (s *Server) renameTeam(c call) *reply {
 }
 
 func (s *Server) deleteTeam(c call) *reply {
-	if c.team.inProject {
+	if c.team.inProject || slices.ContainsFunc(s.projects, func(p *project) bool { return p.roles[c.team.id] != nil }) {
 		return refuse(http.StatusNotFound, "CANNOT_DELETE_TEAM_ASSIGNED_TO_PROJECT", "Team %s is still assigned to a project.", c.team.id)
 	}
 	c.org.teams = slices.DeleteFunc(c.org.teams, func(t *team) bool { return t == c.team })

@@ -117,3 +117,17 @@ func (s *Server) invite(c call) *reply {
 	}
 	return success(http.StatusCreated, toWireUser(s.putUser(c.org, u)))
 }
+
+func (s *Server) removeOrgUser(c call) *reply {
+	id := c.vars["{user}"]
+	users := c.org.usersWhere(func(u *user) bool { return u.ID == id && (u.Status == "ACTIVE" || c.version >= usersVersion) })
+	if len(users) == 0 {
+		return userNotInOrg(id)
+	}
+	owners := c.org.usersWhere(func(u *user) bool { return u.Status == "ACTIVE" && slices.Contains(u.Roles.OrgRoles, "ORG_OWNER") })
+	if slices.Equal(owners, users) {
+		return refuse(http.StatusForbidden, "CANNOT_DELETE_LAST_OWNER", "User %s is the organization's last owner.", id)
+	}
+	c.org.removeUser(users[0].Username)
+	return success(http.StatusNoContent, nil)
+}

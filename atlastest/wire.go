@@ -54,6 +54,21 @@ type wireTeam struct {
 	Usernames []string   `json:"usernames,omitzero"`
 }
 
+type wireProject struct {
+	ClusterCount int        `json:"clusterCount"`
+	Created      time.Time  `json:"created"`
+	ID           string     `json:"id"`
+	Links        []wireLink `json:"links"`
+	Name         string     `json:"name"`
+	OrgID        string     `json:"orgId"`
+}
+
+type wireTeamRoles struct {
+	Links     []wireLink `json:"links"`
+	RoleNames []string   `json:"roleNames"`
+	TeamID    string     `json:"teamId"`
+}
+
 type wireRoles struct {
 	GroupRoleAssignments []wireGroupRoles `json:"groupRoleAssignments"`
 	OrgRoles             []string         `json:"orgRoles"`

@@ -1,7 +1,9 @@
 // Accessreview writes a CSV of every user of an Atlas organization, with their
-// status, teams and roles, in two list calls.
+// status, teams and roles, in two list calls. With -grants it writes one row for
+// each role that someone has in a project, with the reason.
 //
 //	go run ./examples/accessreview -demo
+//	go run ./examples/accessreview -demo -grants
 //	go run ./examples/accessreview > review.csv
 //
 // Credentials come from the environment: see atlasteams.FromEnv.
@@ -11,12 +13,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/csv"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/access"
 	"github.com/atlasteams/atlasteams/examples/internal/cli"
 )
 
@@ -24,32 +28,66 @@ func main() { cli.Main(run) }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := cli.NewFlags("accessreview", stderr)
+	grants := flags.Bool("grants", false, "write one row for each role in a project, with its reason; needs Organization Read Only")
 	if err := flags.Parse(args, false); err != nil {
 		return err
 	}
 	return flags.Connect(ctx, func(client *atlasteams.Client, orgID string) error {
-		// Each user carries their team IDs, so no team's own list is needed.
-		users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
-			atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
-		}}).Collect(ctx)
-		if err != nil {
-			return err
+		if *grants {
+			return writeGrants(ctx, client, orgID, stdout)
 		}
-		teams, err := client.ListTeams(orgID, nil).Collect(ctx)
-		if err != nil {
-			return err
-		}
-		teamNames := map[string]string{}
-		for _, team := range teams {
-			teamNames[team.ID] = team.Name
-		}
-
-		rows := [][]string{{"username", "name", "status", "teams", "org_roles", "project_roles", "last_sign_in", "invitation_expires", "id"}}
-		for _, user := range users {
-			rows = append(rows, row(user, teamNames))
-		}
-		return csv.NewWriter(stdout).WriteAll(rows)
+		fmt.Fprintln(stderr, "note: project_roles holds direct roles only; pass -grants for those through teams and the organization too")
+		return writeUsers(ctx, client, orgID, stdout)
 	})
+}
+
+func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, stdout io.Writer) error {
+	report, err := access.Read(ctx, client, orgID)
+	if err != nil {
+		return err
+	}
+	out := csv.NewWriter(stdout)
+	if err := out.Write([]string{"username", "status", "project", "project_id", "role", "reason", "last_sign_in"}); err != nil {
+		return err
+	}
+	for g := range report.Grants() {
+		reason := "direct"
+		if g.Team.ID != "" {
+			reason = "team " + g.Team.Name
+		} else if g.OrgRole != "" {
+			reason = "organization role " + string(g.OrgRole)
+		}
+		cells := asText(g.User.Username, string(g.User.Status), g.Project.Name, g.Project.ID, string(g.Role), reason, cli.Time(g.User.LastAuth))
+		if err := out.Write(cells); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func writeUsers(ctx context.Context, client *atlasteams.Client, orgID string, stdout io.Writer) error {
+	// Each user carries their team IDs, so no team's own list is needed.
+	users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
+		atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
+	}}).Collect(ctx)
+	if err != nil {
+		return err
+	}
+	teams, err := client.ListTeams(orgID, nil).Collect(ctx)
+	if err != nil {
+		return err
+	}
+	teamNames := map[string]string{}
+	for _, team := range teams {
+		teamNames[team.ID] = team.Name
+	}
+
+	rows := [][]string{{"username", "name", "status", "teams", "org_roles", "project_roles", "last_sign_in", "invitation_expires", "id"}}
+	for _, user := range users {
+		rows = append(rows, row(user, teamNames))
+	}
+	return csv.NewWriter(stdout).WriteAll(rows)
 }
 
 func row(u atlasteams.OrgUser, teamNames map[string]string) []string {
@@ -63,10 +101,14 @@ func row(u atlasteams.OrgUser, teamNames map[string]string) []string {
 			projectRoles = append(projectRoles, project.GroupID+":"+string(role))
 		}
 	}
-	cells := []string{
-		u.Username, strings.TrimSpace(u.FirstName + " " + u.LastName), string(u.Status), cli.Join(teams),
+	return asText(
+		u.Username, strings.TrimSpace(u.FirstName+" "+u.LastName), string(u.Status), cli.Join(teams),
 		cli.Join(u.Roles.OrgRoles), cli.Join(projectRoles), cli.Time(u.LastAuth), cli.Time(u.InvitationExpiresAt), u.ID,
-	}
+	)
+}
+
+// asText keeps cells from steering a terminal or running in a spreadsheet.
+func asText(cells ...string) []string {
 	for i, cell := range cells {
 		cells[i] = formulaStart.ReplaceAllString(cli.Printable(cell), "$1'$2")
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
 	"github.com/atlasteams/atlasteams/examples/internal/clitest"
 )
 
@@ -24,7 +25,42 @@ user6@example.com,User 6,ACTIVE,data,ORG_MEMBER,,2026-03-06T09:00:00Z,,5eed00000
 user7@example.com,User 7,ACTIVE,,ORG_MEMBER,,2026-03-07T09:00:00Z,,5eed0000000000000000000a
 `
 
-func TestDemo(t *testing.T) { clitest.Run(t, run, "-demo").Want(t, demoCSV, "") }
+const demoGrants = `username,status,project,project_id,role,reason,last_sign_in
+invited1@example.com,PENDING,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,
+invited2@example.com,PENDING,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,
+user1@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_OWNER,direct,2026-03-01T09:00:00Z
+user1@example.com,ACTIVE,analytics,5eed00000000000000000def,GROUP_DATA_ACCESS_READ_WRITE,team data,2026-03-01T09:00:00Z
+user1@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,2026-03-01T09:00:00Z
+user1@example.com,ACTIVE,analytics,5eed00000000000000000def,GROUP_OWNER,organization role ORG_OWNER,2026-03-01T09:00:00Z
+user1@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_OWNER,organization role ORG_OWNER,2026-03-01T09:00:00Z
+user2@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,2026-03-02T09:00:00Z
+user3@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,2026-03-03T09:00:00Z
+user4@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,2026-03-04T09:00:00Z
+user5@example.com,ACTIVE,production,5eed00000000000000000abc,GROUP_CLUSTER_MANAGER,team platform,2026-03-05T09:00:00Z
+user6@example.com,ACTIVE,analytics,5eed00000000000000000def,GROUP_DATA_ACCESS_READ_WRITE,team data,2026-03-06T09:00:00Z
+`
+
+func TestDemo(t *testing.T) {
+	out := clitest.Run(t, run, "-demo")
+	out.Want(t, demoCSV, "")
+	if !strings.Contains(out.Stderr, "project_roles holds direct roles only") {
+		t.Errorf("stderr is %q", out.Stderr)
+	}
+	clitest.Run(t, run, "-demo", "-grants").Want(t, demoGrants, "")
+}
+
+func TestGrantsStayTextAndAreWholeOrNothing(t *testing.T) {
+	server := clitest.Atlas(t)
+	org := server.AddOrg("One")
+	project := server.PutProject(org, atlasteams.Project{Name: "=1"})
+	server.PutProjectTeam(project, server.AddTeam(org, "a;=1\x1b", "+a@x.test"), "@ROLE")
+	header, _, _ := strings.Cut(demoGrants, "\n")
+	clitest.Run(t, run, "-grants").Want(t, header+"\n'+a@x.test,ACTIVE,'=1,"+project+",'@ROLE,team a;'=1\\u001b,\n", "")
+
+	server.Configure(atlastest.Config{ListHiddenProjects: true})
+	server.HideProject(project)
+	clitest.Run(t, run, "-grants").Want(t, "", "Organization Read Only")
+}
 
 func TestLargestOrganizationCostsTwoRequests(t *testing.T) {
 	server := clitest.Atlas(t)

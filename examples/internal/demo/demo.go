@@ -12,12 +12,16 @@ import (
 // Team is the name of the team that the examples choose by default.
 const Team = "platform"
 
-// Start returns a fake Atlas with one organization, two teams, and users of
-// every status.
+// Start returns a fake Atlas with one organization, two teams, two projects, and
+// users of every status.
 func Start() *atlastest.Server {
 	server := atlastest.NewServer()
 	org := server.AddOrg("Example Org")
 	platform, data := server.AddTeam(org, Team), server.AddTeam(org, "data")
+	production := server.PutProject(org, atlasteams.Project{ID: "5eed00000000000000000abc", Name: "production"})
+	analytics := server.PutProject(org, atlasteams.Project{ID: "5eed00000000000000000def", Name: "analytics"})
+	server.PutProjectTeam(production, platform, atlasteams.GroupRoleClusterManager)
+	server.PutProjectTeam(analytics, data, atlasteams.GroupRoleDataAccessReadWrite)
 	day := func(n int) time.Time { return time.Date(2026, time.March, n, 9, 0, 0, 0, time.UTC) }
 
 	for i, teams := range [][]string{{platform, data}, {platform}, {platform}, {platform}, {platform}, {data}, nil} {
@@ -29,7 +33,7 @@ func Start() *atlastest.Server {
 			user.Roles = atlasteams.Roles{
 				OrgRoles: []atlasteams.OrgRole{atlasteams.OrgRoleOwner},
 				GroupRoleAssignments: []atlasteams.GroupRoleAssignment{
-					{GroupID: "5eed00000000000000000abc", GroupRoles: []atlasteams.GroupRole{"GROUP_OWNER"}},
+					{GroupID: production, GroupRoles: []atlasteams.GroupRole{atlasteams.GroupRoleOwner}},
 				},
 			}
 		}

@@ -1,0 +1,98 @@
+package access
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/atlasteams/atlasteams"
+)
+
+// An index joins the lists of a snapshot, and notes where they do not fit.
+type index struct {
+	projects map[string]atlasteams.Project
+	teams    map[string]*reason
+	orgRoles []*reason
+	gaps     map[string]bool
+}
+
+// report returns the report, which is whole only if there are no gaps.
+func (s *snapshot) report() (report *Report, gaps []string) {
+	owner, reader := &reason{orgRole: atlasteams.OrgRoleOwner}, &reason{orgRole: atlasteams.OrgRoleReadOnly}
+	x := index{map[string]atlasteams.Project{}, map[string]*reason{}, []*reason{owner, reader}, map[string]bool{}}
+	for _, team := range s.teams {
+		x.teams[team.ID] = &reason{team: team}
+	}
+	for _, p := range s.projects {
+		x.addProject(p)
+		owner.add(p.Project, atlasteams.GroupRoleOwner)
+		reader.add(p.Project, atlasteams.GroupRoleReadOnly)
+	}
+	for _, why := range slices.AppendSeq([]*reason{owner, reader}, maps.Values(x.teams)) {
+		why.sort()
+	}
+
+	report = &Report{}
+	for _, user := range s.users {
+		if user.Status != atlasteams.StatusInvitationExpired && user.Status != atlasteams.StatusInvitationRejected {
+			report.people = append(report.people, person{user, x.reasonsOf(user)})
+		}
+	}
+	slices.SortFunc(report.people, func(a, b person) int {
+		return cmp.Or(cmp.Compare(a.user.Username, b.user.Username), cmp.Compare(a.user.ID, b.user.ID))
+	})
+	return report, slices.Sorted(maps.Keys(x.gaps))
+}
+
+func (x index) gap(format string, args ...any) { x.gaps[fmt.Sprintf(format, args...)] = true }
+
+func (x index) addProject(p project) {
+	x.projects[p.ID] = p.Project
+	if p.refusal != nil {
+		x.gap("the teams of project %q (%s) were refused with %d %q", p.Name, p.ID, p.refusal.StatusCode, p.refusal.Code)
+	}
+	for _, t := range p.teams {
+		if team := x.teams[t.TeamID]; team == nil {
+			x.gap("team %q is not in the list of teams", t.TeamID)
+		} else if team.add(p.Project, t.Roles...); t.Roles == nil {
+			x.gap("team %q has no roleNames in project %q", t.TeamID, p.Name)
+		}
+	}
+}
+
+func (x index) reasonsOf(user atlasteams.OrgUser) []*reason {
+	if user.TeamIDs == nil { // Atlas sends [] for a user who is in no team
+		x.gap("user %q has no teamIds", user.Username)
+	}
+	if user.Roles.OrgRoles == nil && user.Roles.GroupRoleAssignments == nil {
+		x.gap("user %q has no roles", user.Username)
+	}
+	direct := &reason{}
+	for _, assignment := range user.Roles.GroupRoleAssignments {
+		project, ok := x.projects[assignment.GroupID]
+		if !ok {
+			x.gap("project %q is not in the list of projects", assignment.GroupID)
+		}
+		direct.add(project, assignment.GroupRoles...)
+	}
+	direct.sort()
+
+	reasons := []*reason{direct}
+	for _, id := range user.TeamIDs {
+		if team := x.teams[id]; team == nil {
+			x.gap("team %q is not in the list of teams", id)
+		} else {
+			reasons = append(reasons, team)
+		}
+	}
+	slices.SortFunc(reasons[1:], func(a, b *reason) int {
+		return cmp.Or(cmp.Compare(a.team.Name, b.team.Name), cmp.Compare(a.team.ID, b.team.ID))
+	})
+	for _, why := range x.orgRoles {
+		if slices.Contains(user.Roles.OrgRoles, why.orgRole) {
+			reasons = append(reasons, why)
+		}
+	}
+	return slices.Compact(reasons)
+}

@@ -1,0 +1,110 @@
+// Package access says who has which role in which project of an Atlas
+// organization, and why. It covers people: API keys, service accounts and
+// database users have access that it does not see.
+package access
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/atlasteams/atlasteams"
+)
+
+const (
+	projectsInFlight = 8
+	readTries        = 3
+)
+
+// ErrIncomplete means that the credentials do not see the whole organization, so
+// a report could have missed someone's access.
+var ErrIncomplete = errors.New("the credentials do not see the whole organization")
+
+// Read reads an organization's users, teams and projects, and then each
+// project's teams, 8 at a time. It needs API version 2025-02-19 or later, and
+// the Organization Read Only role to be sure of seeing everything.
+//
+// If the lists do not fit together, as when a project is deleted meanwhile, it
+// reads them again. After 3 tries it returns [ErrIncomplete], naming what it
+// could not see. It cannot notice a project or team that is hidden from the
+// credentials if nothing that they do see refers to it.
+func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report, error) {
+	for try := 1; ; try++ {
+		s, err := readSnapshot(ctx, client, orgID)
+		if err != nil {
+			return nil, fmt.Errorf("access: %w", err)
+		}
+		report, gaps := s.report()
+		if len(gaps) == 0 {
+			return report, nil
+		}
+		if try == readTries {
+			return nil, fmt.Errorf("access: %w: %s (give the service account or key the Organization Read Only role)", ErrIncomplete, strings.Join(gaps, "; "))
+		}
+	}
+}
+
+// A snapshot is Atlas's lists as they came.
+type snapshot struct {
+	users    []atlasteams.OrgUser
+	teams    []atlasteams.Team
+	projects []project
+}
+
+type project struct {
+	atlasteams.Project
+	teams   []atlasteams.ProjectTeam
+	refusal *atlasteams.APIError // why its teams could not be read
+}
+
+func readSnapshot(ctx context.Context, client *atlasteams.Client, orgID string) (*snapshot, error) {
+	// Naming the default statuses makes the client refuse an API version that
+	// would hide the pending users. Page 0 asks it that without sending anything.
+	users := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{
+		Statuses: []atlasteams.MembershipStatus{atlasteams.StatusActive, atlasteams.StatusPending},
+	})
+	if _, err := users.Page(ctx, 0); errors.Is(err, atlasteams.ErrUnsupportedVersion) {
+		return nil, err
+	}
+
+	var s snapshot
+	var projects []atlasteams.Project
+	lists, listCtx := errgroup.WithContext(ctx)
+	lists.Go(collect(listCtx, users, &s.users))
+	lists.Go(collect(listCtx, client.ListTeams(orgID, nil), &s.teams))
+	lists.Go(collect(listCtx, client.ListProjects(orgID, nil), &projects))
+	if err := lists.Wait(); err != nil {
+		return nil, err
+	}
+
+	s.projects = make([]project, len(projects))
+	each, eachCtx := errgroup.WithContext(ctx)
+	each.SetLimit(projectsInFlight)
+	for i := range projects {
+		s.projects[i].Project = projects[i]
+		each.Go(func() error { return s.projects[i].readTeams(eachCtx, client) })
+	}
+	return &s, each.Wait()
+}
+
+func collect[T any](ctx context.Context, pager *atlasteams.Pager[T], into *[]T) func() error {
+	return func() (err error) {
+		*into, err = pager.Collect(ctx)
+		return err
+	}
+}
+
+// readTeams notes a refusal that is about this project, and returns any other
+// failure. A deleted project may be refused rather than not found, so the two
+// are treated alike.
+func (p *project) readTeams(ctx context.Context, client *atlasteams.Client) (err error) {
+	p.teams, err = client.ListProjectTeams(p.ID, nil).Collect(ctx)
+	unseen := errors.Is(err, atlasteams.ErrForbidden) || errors.Is(err, atlasteams.ErrNotFound)
+	if unseen && errors.As(err, &p.refusal) && strings.Contains(p.refusal.Path, p.ID) {
+		return nil
+	}
+	return err
+}
