@@ -38,7 +38,7 @@ func baseline(f fake, pageSize int) lister {
 		var users []plainUser
 		for number := 1; ; number++ {
 			body, err := digestGet(ctx, fmt.Sprintf("%s/api/atlas/v2/orgs/%s/teams/%s/users?itemsPerPage=%d&pageNum=%d",
-				f.URL, f.OrgID, f.TeamID, pageSize, number))
+				f.URL, f.OrgID, f.TeamIDs[0], pageSize, number))
 			if err != nil {
 				return 0, err
 			}

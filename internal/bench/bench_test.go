@@ -4,12 +4,16 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"net/http/httptrace"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -27,14 +31,12 @@ var (
 	serviceAccount = atlasteams.WithServiceAccount(atlastest.ClientID, atlastest.ClientSecret)
 )
 
-// A lister reads a whole team and returns its size.
+// A lister does one job, and returns how many users it dealt with.
 type lister func(context.Context) (int, error)
 
 func pager(tb testing.TB, f fake, opts ...atlasteams.Option) *atlasteams.Pager[atlasteams.TeamUser] {
 	tb.Helper()
-	client, err := atlasteams.NewClient(append(opts, atlasteams.WithBaseURL(f.URL))...)
-	check(tb, err)
-	return client.ListTeamUsers(f.OrgID, f.TeamID, nil)
+	return f.client(tb, opts...).ListTeamUsers(f.OrgID, f.TeamIDs[0], nil)
 }
 
 func library(tb testing.TB, f fake, opts ...atlasteams.Option) lister {
@@ -91,7 +93,7 @@ func measure(b *testing.B, name string, spec fakeSpec, list lister) {
 // BenchmarkRoundTrips reports requests and wall time under latency.
 func BenchmarkRoundTrips(b *testing.B) {
 	for _, users := range []int{250, 2500} {
-		spec := fakeSpec{users, atlastest.Config{Latency: latency}}
+		spec := fakeSpec{Users: users, Config: atlastest.Config{Latency: latency}}
 		f := startFake(b, spec)
 		measure(b, "baseline-100", spec, baseline(f, 100))
 		measure(b, "baseline-500", spec, baseline(f, 500))
@@ -158,6 +160,21 @@ func BenchmarkRetained(b *testing.B) {
 			}
 			b.ReportMetric(0, "ns/op") // mostly forced collections
 		})
+	}
+}
+
+// BenchmarkHostileBody reports the cost of refusing 1 MiB of empty results.
+func BenchmarkHostileBody(b *testing.B) {
+	body := []byte(`{"results":[` + strings.Repeat("{},", 1<<20/3) + `{}]}`)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(body) }))
+	defer server.Close()
+	id := strings.Repeat("0", 24)
+	list := library(b, fake{server.URL, id, []string{id}}, apiKey)
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := list(b.Context()); !errors.Is(err, atlasteams.ErrInvalidResponse) {
+			b.Fatal(err)
+		}
 	}
 }
 

@@ -22,9 +22,25 @@ const childEnv = "ATLASTEAMS_BENCH_FAKE"
 type fakeSpec struct {
 	Users  int
 	Config atlastest.Config
+	// With Teams, user i is in team i modulo Teams, and each of the Projects gives
+	// a role to TeamsPerProject teams. Without, all the users are in one team.
+	Teams, Projects, TeamsPerProject int
+	AllOwners                        bool
 }
 
-type fake struct{ URL, OrgID, TeamID string }
+type fake struct {
+	URL, OrgID string
+	TeamIDs    []string
+}
+
+func username(i int) string { return fmt.Sprintf("user%05d@example.com", i) }
+
+func (f fake) client(tb testing.TB, opts ...atlasteams.Option) *atlasteams.Client {
+	tb.Helper()
+	client, err := atlasteams.NewClient(append(opts, atlasteams.WithBaseURL(f.URL))...)
+	check(tb, err)
+	return client
+}
 
 func TestMain(m *testing.M) {
 	if spec := os.Getenv(childEnv); spec != "" {
@@ -46,22 +62,38 @@ func serveFake(encoded string) error {
 	server := atlastest.NewServer()
 	defer server.Close()
 	server.Configure(spec.Config)
-	org := server.AddOrg("bench")
-	team := server.AddTeam(org, "bench")
-	for i := range spec.Users { // about 400 bytes each, with the fields of a typical active user
-		server.PutUser(org, atlasteams.TeamUser{
-			Username: fmt.Sprintf("user%05d@example.com", i), FirstName: fmt.Sprint("First", i), LastName: fmt.Sprint("Last", i),
-			Country: "US", LastAuth: time.Date(2026, 1, 1, 9, 0, 0, 0, time.UTC), TeamIDs: []string{team},
-			Roles: atlasteams.Roles{GroupRoleAssignments: []atlasteams.GroupRoleAssignment{
-				{GroupID: org, GroupRoles: []atlasteams.GroupRole{"GROUP_OWNER"}},
-			}},
-		})
-	}
-	if err := json.NewEncoder(os.Stdout).Encode(fake{server.URL, org, team}); err != nil {
+	if err := json.NewEncoder(os.Stdout).Encode(seed(server, spec)); err != nil {
 		return err
 	}
 	_, err := io.Copy(io.Discard, os.Stdin)
 	return err
+}
+
+func seed(server *atlastest.Server, spec fakeSpec) fake {
+	f := fake{URL: server.URL, OrgID: server.AddOrg("bench")}
+	for i := range max(spec.Teams, 1) {
+		f.TeamIDs = append(f.TeamIDs, server.AddTeam(f.OrgID, fmt.Sprint("team", i)))
+	}
+	var project string
+	for i := range max(spec.Projects, 1) {
+		project = server.PutProject(f.OrgID, atlasteams.Project{Name: fmt.Sprint("project", i)})
+		for j := range spec.TeamsPerProject {
+			server.PutProjectTeam(project, f.TeamIDs[(i+j)%spec.Teams], atlasteams.GroupRoleReadOnly)
+		}
+	}
+	roles := atlasteams.Roles{GroupRoleAssignments: []atlasteams.GroupRoleAssignment{
+		{GroupID: project, GroupRoles: []atlasteams.GroupRole{atlasteams.GroupRoleOwner}},
+	}}
+	if spec.AllOwners {
+		roles.OrgRoles = []atlasteams.OrgRole{atlasteams.OrgRoleOwner}
+	}
+	for i := range spec.Users { // about 400 bytes each, with the fields of a typical active user
+		server.PutUser(f.OrgID, atlasteams.TeamUser{
+			Username: username(i), FirstName: fmt.Sprint("First", i), LastName: fmt.Sprint("Last", i), Roles: roles,
+			Country: "US", LastAuth: time.Date(2026, 1, 1, 9, 0, 0, 0, time.UTC), TeamIDs: []string{f.TeamIDs[i%len(f.TeamIDs)]},
+		})
+	}
+	return f
 }
 
 func startFake(tb testing.TB, spec fakeSpec) fake {
