@@ -44,12 +44,14 @@ func listed(t *testing.T, args ...string) (usernames string) {
 
 func TestFilters(t *testing.T) {
 	for args, want := range map[string]string{
-		"-status pending,invitation_expired":     "invited1@example.com;invited2@example.com;",
-		"-username user2@example.com":            "user2@example.com;",
-		"-user-id 5eed00000000000000000004":      "user1@example.com;",
-		"-team data":                             "user1@example.com;user6@example.com;",
-		"-team 5eed00000000000000000003":         "user1@example.com;user6@example.com;",
-		"-team data -username user2@example.com": "",
+		"-status pending,invitation_expired":       "invited1@example.com;invited2@example.com;",
+		"-username user2@example.com":              "user2@example.com;",
+		"-user-id 5eed00000000000000000004":        "user1@example.com;",
+		"-team data":                               "user1@example.com;user6@example.com;",
+		"-team 5eed00000000000000000003":           "user1@example.com;user6@example.com;",
+		"-team 5EED00000000000000000003":           "user1@example.com;user6@example.com;",
+		"-org 5EED00000000000000000001 -team data": "user1@example.com;user6@example.com;",
+		"-team data -username user2@example.com":   "",
 	} {
 		if got := listed(t, strings.Fields("-demo "+args)...); got != want {
 			t.Errorf("%s: got %s, want %s", args, got, want)
@@ -69,7 +71,14 @@ func TestChoices(t *testing.T) {
 	clitest.Run(t, run).Want(t, "", "set -team to one of these:\n  "+team+"  first\n  "+second+`  sec\u001bond`)
 	server.AddOrg("Two")
 	clitest.Run(t, run).Want(t, "", "set -org to one of these:\n  "+org+"  One\n")
+	if got := listed(t, "-org", "One", "-team", "first"); got != "a@x.test;" {
+		t.Errorf("by their names, got %s", got)
+	}
+	clitest.Run(t, run, "-org", "On").Want(t, "", `nothing is named "On"; set -org to one of these:`+"\n  "+org+"  One\n")
+	server.AddOrg("Two")
+	clitest.Run(t, run, "-org", "Two").Want(t, "", `several are named "Two"`)
 	t.Setenv("MONGODB_ATLAS_ORG_ID", org+"\n")
+	clitest.Run(t, run, "-team", "third").Want(t, "", "set -team to one of these:\n  "+team+"  first\n")
 	clitest.Run(t, run, "-team", "third").Want(t, "", "TEAM_NAME_NOT_FOUND")
 	clitest.Run(t, run, "first").Want(t, "", `unexpected argument "first"`)
 	if n := server.LiveTokens(); n != 0 {

@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -50,7 +51,7 @@ func NewFlags(name string, stderr io.Writer) *Flags {
 	f := &Flags{FlagSet: flag.NewFlagSet(name, flag.ContinueOnError)}
 	f.SetOutput(stderr)
 	f.BoolVar(&f.Demo, "demo", false, "use a fake Atlas with made-up data; needs no account")
-	f.StringVar(&f.org, "org", "", "organization `ID` (default $MONGODB_ATLAS_ORG_ID, or the only one)")
+	f.StringVar(&f.org, "org", "", "organization `name` or ID (default $MONGODB_ATLAS_ORG_ID, or the only one)")
 	return f
 }
 
@@ -74,7 +75,7 @@ func (f *Flags) Parse(args []string, takesArgs bool) error {
 // the client's token. With -demo, the environment is not read at all.
 func (f *Flags) Connect(ctx context.Context, use func(client *atlasteams.Client, orgID string) error) (err error) {
 	var client *atlasteams.Client
-	orgID := f.org
+	org := f.org
 	if f.Demo {
 		fmt.Fprintln(f.Output(), "demo: this data is made up, and comes from a fake Atlas on loopback")
 		server := demo.Start()
@@ -84,58 +85,19 @@ func (f *Flags) Connect(ctx context.Context, use func(client *atlasteams.Client,
 		if client, err = atlasteams.NewClient(atlasteams.FromEnv()); err != nil {
 			return fmt.Errorf("%w\nTo try it with no account, pass -demo", err)
 		}
-		if orgID == "" {
-			orgID = strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID"))
-		}
+		org = cmp.Or(org, strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID")))
 	}
 	defer func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second) // so that the program ends promptly
 		defer cancel()
 		if err := client.Close(ctx); err != nil {
 			fmt.Fprintln(f.Output(), "warning: the token was not revoked:", err)
 		}
 	}()
 
-	if orgID == "" {
-		orgID, err = only(ctx, "-org", client.ListOrgs(nil), func(o atlasteams.Org) (string, string) { return o.ID, o.Name })
-		if err != nil {
-			return err
-		}
+	orgID, err := findOrg(ctx, client, org)
+	if err != nil {
+		return err
 	}
 	return use(client, orgID)
-}
-
-// TeamID resolves a -team flag: an ID, a name, or nothing for the only team.
-func TeamID(ctx context.Context, client *atlasteams.Client, orgID, team string) (string, error) {
-	if team == "" {
-		return only(ctx, "-team", client.ListTeams(orgID, nil), func(t atlasteams.Team) (string, string) { return t.ID, t.Name })
-	}
-	if len(team) == 24 && strings.Trim(team, "0123456789abcdef") == "" {
-		return team, nil
-	}
-	found, err := client.GetTeamByName(ctx, orgID, team)
-	if err != nil {
-		return "", err
-	}
-	return found.ID, nil
-}
-
-// only returns the ID of a list's one item, or an error that lists the choices.
-func only[T any](ctx context.Context, flagName string, list *atlasteams.Pager[T], describe func(T) (id, name string)) (string, error) {
-	choices, err := list.Collect(ctx)
-	switch {
-	case err != nil:
-		return "", err
-	case len(choices) == 0:
-		return "", fmt.Errorf("%s is not set, and these credentials see nothing to choose from", flagName)
-	case len(choices) == 1:
-		id, _ := describe(choices[0])
-		return id, nil
-	}
-	var lines strings.Builder
-	for _, choice := range choices {
-		id, name := describe(choice)
-		fmt.Fprintf(&lines, "\n  %s  %s", Printable(id), Printable(name))
-	}
-	return "", fmt.Errorf("set %s to one of these:%s", flagName, &lines)
 }
