@@ -39,7 +39,7 @@ func (a *serviceAccount) mint(ctx context.Context) (*oauth2.Token, error) {
 		ClientID:     a.cfg.auth.id,
 		ClientSecret: a.cfg.auth.secret,
 		TokenURL:     a.cfg.baseURL + tokenPath,
-		AuthStyle:    oauth2.AuthStyleInHeader, // or oauth2 repeats a refused request in another style
+		AuthStyle:    oauth2.AuthStyleInHeader, // left to guess, oauth2 would repeat a refused request in another style
 	}
 	client := &http.Client{Transport: transport.Timeout(transport.Redact(a.wire, a.cfg.auth.secret), a.cfg.attemptTimeout)}
 	token, err := grant.Token(context.WithValue(ctx, oauth2.HTTPClient, client))

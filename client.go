@@ -43,9 +43,13 @@ func NewClient(opts ...Option) (*Client, error) {
 //
 //	retry → time limit → auth → redact → envelope → read whole body → send
 //
-// Retry is outermost, so each attempt is signed afresh and has its own time
-// limit, which covers waiting for a token. Auth is above envelope, so that it
-// too sees a 401 that arrived inside an HTTP 200.
+// The order matters:
+//
+//   - Retry comes first, so each attempt is signed afresh and has its own time
+//     limit, which includes any wait for a token.
+//   - Redact follows auth, so it knows the credentials that a gateway might echo.
+//   - The body is read and unwrapped before retry and auth see the answer. They
+//     can then act on a body that breaks off, or a 429 or 401 inside an HTTP 200.
 func (c *Client) assemble(cfg *config) {
 	base := cfg.transport
 	if base == nil {

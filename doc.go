@@ -9,6 +9,7 @@
 //     where that is in doubt, the error matches [ErrOutcomeUnknown].
 //   - Errors work with [errors.Is] and, as [*APIError], with [errors.As].
 //
-// Package teamsync makes a team match a list of addresses, and package
-// atlastest is an in-memory Atlas to test against.
+// Package teamsync makes teams match lists of addresses, package access says who
+// can reach which project and why, and package atlastest is an in-memory Atlas to
+// test against.
 package atlasteams

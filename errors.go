@@ -68,7 +68,7 @@ type APIError struct {
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	searching bool // as in request
+	searching bool // see request.searching
 }
 
 // FieldViolation is one thing that is wrong with a request's body.

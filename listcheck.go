@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// maxStalePages is how many pages in a row may bring nothing new. One can,
-	// when items are added ahead of the reader and push old ones onto it.
+	// maxStalePages is how many pages in a row may bring nothing new. That happens
+	// when new items at the front of the list push a page already read onto the next.
 	maxStalePages = 2
 	// maxItems ends a list that would never end. Atlas's own limits are in the hundreds.
 	maxItems = 1_000_000
@@ -63,7 +63,7 @@ func (c *listCheck[T]) admit(page *fetched[T]) (more bool, err error) {
 	return false, c.checkEnd(page.Number, empty)
 }
 
-// hasMore believes the links first, and then the count, which is an estimate.
+// hasMore trusts a next link above all. The count is only an estimate.
 func (c *listCheck[T]) hasMore(page *fetched[T]) bool {
 	switch n := len(page.Results); {
 	case page.hasLink("next"):
@@ -71,8 +71,8 @@ func (c *listCheck[T]) hasMore(page *fetched[T]) bool {
 	case n == 0:
 		return false
 	case n >= c.size:
-		// Only a count that ends exactly here rules out a page after a full one.
-		// A lower one is wrong already.
+		// After a full page, ask for another unless the count ends exactly here.
+		// A count below what was served is wrong, so it rules nothing out.
 		return page.TotalCount != c.served
 	case page.hasLink("self"):
 		// MongoDB's reference example is such a page: one result, and a count of 42.

@@ -69,6 +69,7 @@ func TestWhereAListEnds(t *testing.T) {
 		"one that is short of the count has more":           {pagesOf("a /3", "b /3", "c /3"), "a b c", 3, nil},
 		"unless the next page shows the count too high":     {pagesOf("a /42", "/42"), "a", 2, nil},
 		"a next link on an empty page is followed":          {pagesOf("+next", "+next /1", "a +self /1"), "a", 3, nil},
+		"even to another empty page":                        {pagesOf("+next", ""), "", 2, nil},
 		"but not for ever":                                  {pagesOf("a b +next", "+next"), "a b", 4, atlasteams.ErrInvalidResponse},
 		"an empty first page that counts nothing":           {pagesOf("+self /0"), "", 1, nil},
 		"an empty first page that counts items":             {pagesOf("/250"), "", 1, atlasteams.ErrInvalidResponse},
@@ -98,7 +99,7 @@ func TestWhereAListEnds(t *testing.T) {
 			if tc.err == nil {
 				noError(t, iterErr)
 				noError(t, err)
-				equal(t, "Collect", usernames(collected), usernames(yielded))
+				equal(t, "Collect", collected, append([]atlasteams.TeamUser{}, yielded...))
 				return
 			}
 			matches(t, iterErr, tc.err)

@@ -26,7 +26,7 @@ type TeamUser struct {
 	InvitationExpiresAt time.Time `json:"invitationExpiresAt,omitzero"` // zero once rejected
 }
 
-// OrgUser is a user as an organization lists them: the same as a team does.
+// OrgUser is a user in an organization's list, which has the same fields as a team's.
 type OrgUser = TeamUser
 
 // MembershipStatus is a user's standing in an organization. A value that Atlas

@@ -24,14 +24,6 @@ func (c *Client) ListOrgs(opts *ListOrgsOptions) *Pager[Org] {
 	return newPager[Org](c, request{method: http.MethodGet, path: apiRoot + "/orgs"}, o.ItemsPerPage).filter("name", o.Name)
 }
 
-// ListOrgUsersOptions narrows [Client.ListOrgUsers]. Its fields work as those
-// of [ListTeamUsersOptions] do.
-type ListOrgUsersOptions struct {
-	ItemsPerPage int
-	Username     string
-	Statuses     []MembershipStatus
-}
-
 // ListOrgUsers returns a pager over an organization's users. It does no I/O,
 // and nil options mean the defaults. Each user comes with their TeamIDs, so
 // this one list gives the membership of every team.

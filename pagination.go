@@ -25,8 +25,8 @@ const (
 // that made it are reported by these calls, before any request.
 //
 // All, Pages and Collect give the whole list or an error, and no item twice.
-// Atlas's count is an estimate, so they believe a page that has results, room
-// for more, a self link and no next link to be the last, whatever its count.
+// Atlas's count is an estimate, so a partly filled page with a self link and no
+// next link ends the list, whatever its count says.
 //
 // A falling count shows a list that shrinks between pages. Atlas pages by
 // offset, so a removal can still hide an item if an addition makes up the count
@@ -34,8 +34,7 @@ const (
 // team does at the default size.
 type Pager[T any] struct {
 	client   *Client
-	req      request
-	query    url.Values // all but the page's number
+	req      request // for any page: it lacks only pageNum
 	size     int
 	narrowed bool // a filter leaves out part of the default list
 	decode   func([]byte, ResponseInfo) (listBody[T], error)
@@ -111,7 +110,9 @@ func (p *Pager[T]) collectOnce(ctx context.Context) ([]T, error) {
 		if err != nil {
 			return nil, err
 		}
-		pages = append(pages, page.Results)
+		if pages == nil || len(page.Results) > 0 { // so that an empty list is not nil
+			pages = append(pages, page.Results)
+		}
 	}
 	if len(pages) == 1 {
 		return pages[0], nil
@@ -153,9 +154,9 @@ func (p *Pager[T]) walk(next func(number int) (*fetched[T], error)) iter.Seq2[*P
 	}
 }
 
-// prefetch returns a source of pages for walk that fetches ahead as far as
-// totalCount suggests, but only collectInFlight pages past the last one taken.
-// It reports the first failure at once. stop cancels the rest and waits.
+// prefetch returns a source of pages for walk. It fetches the pages that
+// totalCount suggests before walk asks for them, up to collectInFlight at a time,
+// and reports the first failure at once. stop cancels the rest and waits.
 func (p *Pager[T]) prefetch(ctx context.Context) (next func(int) (*fetched[T], error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var (
@@ -195,7 +196,7 @@ type fetched[T any] struct {
 
 func (p *Pager[T]) fetch(ctx context.Context, number int) (*fetched[T], error) {
 	r := p.req
-	r.query = maps.Clone(p.query)
+	r.query = maps.Clone(r.query)
 	r.query.Set("pageNum", strconv.Itoa(number))
 
 	page := &fetched[T]{}
@@ -215,14 +216,14 @@ func newPager[T resource](c *Client, r request, itemsPerPage int) *Pager[T] {
 		r = r.checked(invalidf("ItemsPerPage must be 1 to %d, or 0 for %[1]d, not %d", maxPageSize, itemsPerPage))
 	}
 	size := cmp.Or(itemsPerPage, maxPageSize)
-	query := url.Values{"itemsPerPage": {strconv.Itoa(size)}}
-	return &Pager[T]{client: c, req: r, query: query, size: size, decode: decodeList[T], id: T.resourceID}
+	r.query = url.Values{"itemsPerPage": {strconv.Itoa(size)}}
+	return &Pager[T]{client: c, req: r, size: size, decode: decodeList[T], id: T.resourceID}
 }
 
 // filter narrows a new pager's list by a parameter, unless its value is empty.
 func (p *Pager[T]) filter(parameter, value string) *Pager[T] {
 	if value != "" {
-		p.query.Set(parameter, value)
+		p.req.query.Set(parameter, value)
 		p.narrowed = true
 	}
 	return p
@@ -248,9 +249,6 @@ func decodeList[T resource](body []byte, _ ResponseInfo) (listBody[T], error) {
 	}
 	return list, nil
 }
-
-// orZero copies the caller's options, or gives the defaults for nil.
-func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }
 
 // anyPage decodes the answer to a write that Atlas answers with a list.
 func anyPage[T resource](body []byte, _ int, info ResponseInfo) error {

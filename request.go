@@ -27,7 +27,7 @@ type request struct {
 	body   any // sent as JSON unless nil
 
 	invalid    error  // from checking the arguments
-	newFeature string // names what the request uses, if that came with usersVersion
+	newFeature string // if set, the request needs usersVersion, and this says why
 	searching  bool   // it reads a list to find one item, so a 404 does not mean that the item is gone
 }
 
@@ -42,6 +42,9 @@ func teamRequest(method, orgID, teamID, suffix string) request {
 func projectRequest(method, projectID, suffix string) request {
 	return request{method: method, path: apiRoot + "/groups/" + projectID + suffix, invalid: checkID("projectID", projectID)}
 }
+
+// orZero copies the caller's options, or gives the defaults for nil.
+func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }
 
 // checked returns r with the first failure among its own checks and these.
 func (r request) checked(checks ...error) request {
@@ -142,7 +145,7 @@ func (r request) failure(ctx context.Context, resp *http.Response, err error) er
 		err = fmt.Errorf("%w: %s", ErrInvalidResponse, err.Error())
 	case errors.As(err, new(transport.BadAnswerError)):
 		err = fmt.Errorf("%w: %w", ErrInvalidResponse, err)
-	case ctx.Err() != nil && !errors.Is(err, ctx.Err()): // net/http reports only a context's cause
+	case ctx.Err() != nil && !errors.Is(err, ctx.Err()): // net/http gave only the cause of the cancellation
 		err = fmt.Errorf("%w: %w", ctx.Err(), err)
 	}
 	return r.errorf("%w", err)
@@ -171,7 +174,7 @@ func one[T resource](ctx context.Context, c *Client, r request) (*T, error) {
 }
 
 // noContent decodes an answer that should be a 204. Asked for an envelope,
-// Atlas may say 200 instead, but a 200 that has something to say is not that.
+// Atlas may send an empty 200 instead. A 200 with content is someone else's answer.
 func noContent(body []byte, status int, _ ResponseInfo) error {
 	if text := string(bytes.TrimSpace(body)); status != http.StatusNoContent && text != "" && text != "{}" && text != "null" {
 		return errors.New("expected no content")

@@ -5,20 +5,6 @@ import (
 	"net/http"
 )
 
-// ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
-// version 2025-02-19 or later.
-type ListTeamUsersOptions struct {
-	// ItemsPerPage is 1 to 500. 0 means 500, which holds any team.
-	ItemsPerPage int
-	// Username keeps the user with this email address. Atlas does not say
-	// whether it matches exactly or minds case, so check what comes back.
-	Username string
-	// UserID keeps the user with this ID.
-	UserID string
-	// Statuses keeps the users with any of these. None means active and pending.
-	Statuses []MembershipStatus
-}
-
 // ListTeamUsers returns a pager over a team's users. It does no I/O, and nil
 // options mean the defaults. Atlas leaves out people who were invited through
 // its deprecated project-invitation endpoint.

@@ -5,6 +5,28 @@ import (
 	"slices"
 )
 
+// ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
+// version 2025-02-19 or later.
+type ListTeamUsersOptions struct {
+	// ItemsPerPage is 1 to 500. 0 means 500, which holds any team.
+	ItemsPerPage int
+	// Username keeps the user with this email address. Atlas does not say
+	// whether it matches exactly or minds case, so check what comes back.
+	Username string
+	// UserID keeps the user with this ID.
+	UserID string
+	// Statuses keeps the users with any of these. None means active and pending.
+	Statuses []MembershipStatus
+}
+
+// ListOrgUsersOptions narrows [Client.ListOrgUsers]. Its fields work as those
+// of [ListTeamUsersOptions] do.
+type ListOrgUsersOptions struct {
+	ItemsPerPage int
+	Username     string
+	Statuses     []MembershipStatus
+}
+
 // listUsers serves both a team's list and an organization's.
 func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *Pager[TeamUser] {
 	if opts.UserID != "" {
@@ -23,7 +45,7 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 	p := newPager[TeamUser](c, r, opts.ItemsPerPage)
 	p.decode = c.userDecoder(orgID)
 	if wanted != nil {
-		p.query["orgMembershipStatuses"] = distinct(wanted)
+		p.req.query["orgMembershipStatuses"] = distinct(wanted)
 		p.narrowed = !slices.Contains(opts.Statuses, StatusActive) || !slices.Contains(opts.Statuses, StatusPending)
 	}
 	return p.filter("username", opts.Username).filter("userId", opts.UserID)
@@ -57,13 +79,14 @@ type oldUser struct {
 }
 
 func (old oldUser) upgrade(orgID string) TeamUser {
-	own, groups := []OrgRole{}, []GroupRoleAssignment{}
+	own, groups, position := []OrgRole{}, []GroupRoleAssignment{}, map[string]int{}
 	for _, role := range old.FlatRoles {
 		switch {
 		case role.GroupID != "":
-			i := slices.IndexFunc(groups, func(g GroupRoleAssignment) bool { return g.GroupID == role.GroupID })
-			if i < 0 {
-				i, groups = len(groups), append(groups, GroupRoleAssignment{GroupID: role.GroupID})
+			i, ok := position[role.GroupID]
+			if !ok {
+				i, position[role.GroupID] = len(groups), len(groups)
+				groups = append(groups, GroupRoleAssignment{GroupID: role.GroupID})
 			}
 			groups[i].GroupRoles = append(groups[i].GroupRoles, GroupRole(role.RoleName))
 		case role.OrgID == orgID:

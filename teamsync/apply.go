@@ -82,7 +82,7 @@ type queue struct {
 	team
 	pending  []*step
 	held     []*step // removals that wait for the team to be anchored
-	madeRoom bool    // one of those has had to go ahead
+	madeRoom bool    // one held removal has gone ahead, because the team was full
 	gone     error   // set once Atlas says that the team no longer exists
 }
 

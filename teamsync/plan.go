@@ -80,8 +80,8 @@ type Plan struct {
 type team struct {
 	id    string          // empty if Atlas has no such team
 	label atlasteams.Team // what its changes have as their Team
-	// anchored means that removals cannot leave the team without anyone who is
-	// wanted: one of them is in it, or it is meant to be empty.
+	// anchored means that removals are safe: someone wanted is in the team, or
+	// it is meant to be empty.
 	anchored bool
 	notes    []string // what was left out, for the printed plan
 }

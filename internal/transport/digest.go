@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// maxDigestSends allows for a used-up nonce and then a fresh one that
-	// expires on its way. It is also all that a wrong key costs.
+	// maxDigestSends allows two refusals: of a nonce that is used up, and of a
+	// fresh one that expires on its way. A third means that the key is wrong.
 	maxDigestSends = 3
 	maxIdleNonces  = 64
 )

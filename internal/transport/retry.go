@@ -23,7 +23,7 @@ type Policy struct {
 	MinWait, MaxWait time.Duration
 }
 
-// Retry repeats a read that failed for a passing reason, and a write that
+// Retry repeats a read that failed for a transient reason, and a write that
 // surely had no effect. When it gives up, it returns the last answer as it is.
 func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.RoundTripper {
 	client := &http.Client{Transport: next}
@@ -76,15 +76,15 @@ func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool,
 	}
 
 	var outcome slog.Attr
-	var passing bool
+	var transient bool
 	var retryAfter time.Duration
 	if resp != nil {
-		outcome, passing, retryAfter = slog.Int("status", resp.StatusCode), passingStatus(resp.StatusCode), RetryAfter(resp.Header)
+		outcome, transient, retryAfter = slog.Int("status", resp.StatusCode), transientStatus(resp.StatusCode), RetryAfter(resp.Header)
 	} else {
-		outcome, passing = slog.String("error", withoutAddresses(err.Error())), passingError(err) && ctx.Err() == nil
+		outcome, transient = slog.String("error", withoutAddresses(err.Error())), transientError(err) && ctx.Err() == nil
 	}
 	c.log(ctx, slog.LevelDebug, "atlas attempt", outcome, slog.Duration("duration", time.Since(c.started)))
-	if !repeatable || !passing || c.attempts > c.MaxRetries || retryAfter > c.MaxWait {
+	if !repeatable || !transient || c.attempts > c.MaxRetries || retryAfter > c.MaxWait {
 		return false, nil
 	}
 
@@ -121,11 +121,11 @@ var emailAddress = regexp.MustCompile(`[^\s/"=&?]*(@|%40)[^\s/"=&?]*`)
 
 func withoutAddresses(text string) string { return emailAddress.ReplaceAllString(text, "[redacted]") }
 
-func passingStatus(status int) bool {
+func transientStatus(status int) bool {
 	return status == http.StatusTooManyRequests || status/100 == 5 && status != http.StatusNotImplemented
 }
 
-func passingError(err error) bool {
+func transientError(err error) bool {
 	if tokenErr := new(TokenError); errors.As(err, &tokenErr) && !tokenErr.network {
 		return false
 	}

@@ -76,8 +76,8 @@ func sendOnce(base http.RoundTripper, req *http.Request, userAgent string) (resp
 	cutShort := ctx.Err() != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 	switch {
 	case err == nil:
-		// The http.Clients inside retryablehttp and oauth2 cannot follow a
-		// redirect that leads nowhere.
+		// The http.Clients inside retryablehttp and oauth2 would follow a redirect.
+		// Without this header they cannot.
 		resp.Header.Del("Location")
 		return resp, false, nil
 	case !connected.Load() && (dialing.Load() || isDialError(err)):

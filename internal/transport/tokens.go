@@ -31,7 +31,7 @@ const (
 type TokenError struct {
 	Response *http.Response // the token endpoint's refusal, if it gave one
 	Err      error          // otherwise, the cause
-	network  bool           // Err arose on the way, so it may pass
+	network  bool           // Err is a network failure, so trying again may help
 }
 
 func (e *TokenError) Error() string {
@@ -63,7 +63,7 @@ type renewal struct {
 }
 
 // NewTokens returns a Tokens that calls fetch, never concurrently, when it
-// needs a token. A failed fetch is for [Retry] to repeat.
+// needs a token. If a fetch fails, [Retry] decides whether to try again.
 func NewTokens(fetch func(context.Context) (*oauth2.Token, error)) *Tokens {
 	return &Tokens{fetch: fetch, dropped: map[string]time.Time{}}
 }

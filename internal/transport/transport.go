@@ -21,7 +21,7 @@ type BadAnswerError string
 func (e BadAnswerError) Error() string { return string(e) }
 
 // unsentError marks a failure after which the server cannot have acted on the
-// request. Every unmarked failure leaves that open.
+// request. After any other failure, it may have.
 type unsentError struct{ error }
 
 func (e unsentError) Unwrap() error { return e.error }
