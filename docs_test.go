@@ -20,10 +20,13 @@ func printTeam(ctx context.Context, orgID, teamID string) error {
 	}
 	defer client.Close(ctx)
 	users, err := client.ListTeamUsers(orgID, teamID, nil).Collect(ctx)
-	for _, user := range users { // all of them, or none and an error
+	if err != nil {
+		return err
+	}
+	for _, user := range users {
 		fmt.Println(user.Username, user.Status)
 	}
-	return err
+	return nil
 }
 
 func TestReadmeSnippetListsAndRevokes(t *testing.T) {

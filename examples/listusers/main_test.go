@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"os"
 	"strings"
 	"testing"
 
@@ -107,4 +108,14 @@ func TestNoCredentials(t *testing.T) {
 	out := clitest.Run(t, run)
 	out.Want(t, "", "set MONGODB_ATLAS_CLIENT_ID")
 	out.Want(t, "", "-demo")
+}
+
+func TestReadmeShowsTheDemosOutput(t *testing.T) {
+	readme, err := os.ReadFile("../../README.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, shown, _ := strings.Cut(strings.ReplaceAll(string(readme), "\r", ""), "listusers -demo -team data\n")
+	shown, _, _ = strings.Cut(shown, "```")
+	clitest.Run(t, run, "-demo", "-team", "data").Want(t, shown, "")
 }
