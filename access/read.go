@@ -9,15 +9,11 @@ import (
 	"fmt"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
-const (
-	projectsInFlight = 8
-	readTries        = 3
-)
+const readTries = 3
 
 // ErrIncomplete means that the credentials do not see the whole organization, so
 // a report could have missed someone's access.
@@ -72,26 +68,23 @@ func readSnapshot(ctx context.Context, client *atlasteams.Client, orgID string) 
 
 	var s snapshot
 	var projects []atlasteams.Project
-	lists, listCtx := errgroup.WithContext(ctx)
-	lists.Go(collect(listCtx, users, &s.users))
-	lists.Go(collect(listCtx, client.ListTeams(orgID, nil), &s.teams))
-	lists.Go(collect(listCtx, client.ListProjects(orgID, nil), &projects))
-	if err := lists.Wait(); err != nil {
+	err := parallel.Run(ctx,
+		collect(users, &s.users), collect(client.ListTeams(orgID, nil), &s.teams), collect(client.ListProjects(orgID, nil), &projects))
+	if err != nil {
 		return nil, err
 	}
 
 	s.projects = make([]project, len(projects))
-	each, eachCtx := errgroup.WithContext(ctx)
-	each.SetLimit(projectsInFlight)
+	jobs := make([]parallel.Job, len(projects))
 	for i := range projects {
 		s.projects[i].Project = projects[i]
-		each.Go(func() error { return s.projects[i].readTeams(eachCtx, client) })
+		jobs[i] = func(ctx context.Context) error { return s.projects[i].readTeams(ctx, client) }
 	}
-	return &s, each.Wait()
+	return &s, parallel.Run(ctx, jobs...)
 }
 
-func collect[T any](ctx context.Context, pager *atlasteams.Pager[T], into *[]T) func() error {
-	return func() (err error) {
+func collect[T any](pager *atlasteams.Pager[T], into *[]T) parallel.Job {
+	return func(ctx context.Context) (err error) {
 		*into, err = pager.Collect(ctx)
 		return err
 	}

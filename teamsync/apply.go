@@ -7,13 +7,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/address"
+	"github.com/atlasteams/atlasteams/internal/parallel"
 )
-
-const teamsInFlight = 8
 
 // Result says how far [Plan.Apply] got. Each change is in one of its first three
 // lists, in the plan's order.
@@ -111,13 +108,14 @@ func newRun(p *Plan) (*run, error) {
 	return r, nil
 }
 
+// advanceAll leaves failures in the steps. Returning one would cancel the other
+// teams' writes in flight, and leave their outcomes unknown.
 func (r *run) advanceAll(ctx context.Context, queues []*queue) {
-	var group errgroup.Group
-	group.SetLimit(teamsInFlight)
-	for _, q := range queues {
-		group.Go(func() error { r.advance(ctx, q); return nil })
+	jobs := make([]parallel.Job, len(queues))
+	for i, q := range queues {
+		jobs[i] = func(ctx context.Context) error { r.advance(ctx, q); return nil }
 	}
-	_ = group.Wait() // failures are in the steps
+	_ = parallel.Run(ctx, jobs...)
 }
 
 // advance takes a team's steps up to its next invitation, or to the end.

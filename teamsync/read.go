@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
 func (p *Plan) readMembers(ctx context.Context, t *team) ([]atlasteams.TeamUser, error) {
@@ -62,18 +61,16 @@ func (p *Plan) readOrg(ctx context.Context) (*org, error) {
 		return nil, fmt.Errorf("teamsync: %w", err)
 	}
 	o := &org{members: map[string][]atlasteams.TeamUser{}}
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() (err error) {
+	err := parallel.Run(ctx, func(ctx context.Context) (err error) {
 		o.users, err = p.readOrgUsers(ctx)
 		return err
-	})
-	group.Go(func() (err error) {
+	}, func(ctx context.Context) (err error) {
 		if o.teams, err = p.client.ListTeams(p.orgID, nil).Collect(ctx); err != nil {
 			return fmt.Errorf("teamsync: reading the teams: %w", err)
 		}
 		return nil
 	})
-	if err := group.Wait(); err != nil {
+	if err != nil {
 		return nil, err
 	}
 

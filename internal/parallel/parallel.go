@@ -1,0 +1,35 @@
+// Package parallel runs a few jobs at a time. It stands in for errgroup, which
+// would need a go.sum entry that "go get" of the root package does not add.
+package parallel
+
+import (
+	"context"
+	"sync"
+)
+
+// Limit is how many jobs run at once.
+const Limit = 8
+
+// A Job is work that ends early if its context does.
+type Job func(context.Context) error
+
+// Run starts jobs in order, waits for them, and returns the first error. That
+// error also cancels the context of the other jobs.
+func Run(ctx context.Context, jobs ...Job) (first error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var running sync.WaitGroup
+	var once sync.Once
+	slots := make(chan struct{}, Limit)
+	for _, job := range jobs {
+		slots <- struct{}{}
+		running.Go(func() {
+			if err := job(ctx); err != nil {
+				once.Do(func() { first = err; cancel() })
+			}
+			<-slots
+		})
+	}
+	running.Wait()
+	return first
+}
