@@ -79,8 +79,20 @@ type queue struct {
 	team
 	pending  []*step
 	held     []*step // removals that wait for the team to be anchored
-	madeRoom bool    // one held removal has gone ahead, because the team was full
+	madeRoom bool    // one removal has gone ahead all the same, because the team was full
 	gone     error   // set once Atlas says that the team no longer exists
+}
+
+// takeOutRemoval takes the earliest removal out of the queue, or returns nil.
+func (q *queue) takeOutRemoval() *step {
+	for _, steps := range []*[]*step{&q.held, &q.pending} {
+		if i := slices.IndexFunc(*steps, func(s *step) bool { return s.Action == Remove }); i >= 0 {
+			s := (*steps)[i]
+			*steps = slices.Delete(*steps, i, i+1)
+			return s
+		}
+	}
+	return nil
 }
 
 // newRun works from p.Changes, which the caller may have edited.
@@ -120,15 +132,17 @@ func (r *run) advanceAll(ctx context.Context, queues []*queue) {
 
 // advance takes a team's steps up to its next invitation, or to the end.
 func (r *run) advance(ctx context.Context, q *queue) {
-	for ; len(q.pending) > 0; q.pending = q.pending[1:] {
-		switch s := q.pending[0]; {
-		case s.Action == Invite:
-			return
-		case s.Action == Remove && r.keepGoing && !q.anchored:
+	for len(q.pending) > 0 && q.pending[0].Action != Invite {
+		s := q.pending[0]
+		q.pending = q.pending[1:]
+		if s.Action == Remove && r.keepGoing && !q.anchored {
 			q.held = append(q.held, s)
-		default:
+		} else {
 			r.take(ctx, s)
 		}
+	}
+	if len(q.pending) > 0 {
+		return
 	}
 	for _, s := range q.held {
 		if q.anchored {

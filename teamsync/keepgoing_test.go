@@ -122,6 +122,26 @@ func TestKeepGoingReplacesAFullTeam(t *testing.T) {
 	}
 }
 
+func TestRefusedRemovalDoesNotKeepAFullTeamShut(t *testing.T) {
+	w := newWorld(t, crowd(0, 250), people("a"))
+	w.Inject(atlastest.Fault{Path: ":removeUser", Status: 400})
+	_, err := w.mustPlan(people("a"), &teamsync.Options{KeepGoing: true}).Apply(t.Context())
+	is(t, err, atlasteams.ErrBadRequest)
+	equal(t, "members", w.Members(w.org, w.team), people("a u000"))
+}
+
+func TestRoomIsMadeOnlyInTheTeamThatIsFull(t *testing.T) {
+	w := newWorld(t, crowd(0, 250), people("a"))
+	plan := w.mustOrgPlan(lists{"platform": people("new"), "others": people("new")}, &teamsync.Options{KeepGoing: true, Invite: true})
+	w.Inject(
+		atlastest.Fault{Method: http.MethodPost, Path: "/users"}, // which Atlas refuses for the full team
+		atlastest.Fault{Method: http.MethodPost, Path: "/users", Status: 403, Code: atlasteams.CodeUserOrgsRestricted},
+	)
+	result, err := plan.Apply(t.Context())
+	is(t, err, atlasteams.ErrForbidden)
+	equal(t, "done", short(result.Done), "teamplatform:-u000")
+}
+
 func TestKeep(t *testing.T) {
 	w := newWorld(t, people("a admin leaver"), people("absent wanted"))
 	plan := w.mustPlan(people("a wanted"), &teamsync.Options{Keep: people("ADMIN absent wanted stranger"), MaxRemovals: 1})

@@ -83,6 +83,7 @@ type team struct {
 	// anchored means that removals are safe: someone wanted is in the team, or
 	// it is meant to be empty.
 	anchored bool
+	full     bool     // as it was read
 	notes    []string // what was left out, for the printed plan
 }
 

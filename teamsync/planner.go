@@ -129,6 +129,7 @@ func (p *planner) planTeam(t target) {
 		additions = additions[:room]
 	}
 	t.anchored = len(missing) < len(wanted) || len(wanted) == 0
+	t.full = len(t.members) >= teamLimit
 	if !t.anchored && len(additions) == 0 && len(removals) > 0 {
 		p.SetAside = append(p.SetAside, t.note(fmt.Errorf("not removing %s: %w", names(removals), errNobodyWanted)))
 		removals = nil

@@ -50,13 +50,19 @@ func without(steps []*step, check func(*queue) error) (rest []*step) {
 	return rest
 }
 
-// makeRoom lets one held removal go ahead in each of the teams, if the refusal
-// was that a team is full. Without that, nobody wanted could ever join.
+// makeRoom lets one removal go ahead in each of the teams that is not anchored,
+// if the refusal was that a team is full. Otherwise nobody wanted could ever join.
 func (r *run) makeRoom(ctx context.Context, steps []*step, refusal error) (made bool) {
+	if !hasCode(refusal, atlasteams.CodeMaxUsersPerTeamExceeded) {
+		return false
+	}
 	for _, s := range steps {
-		if q := s.queue; hasCode(refusal, atlasteams.CodeMaxUsersPerTeamExceeded) && len(q.held) > 0 && !q.madeRoom {
-			removal := q.held[0]
-			q.held = q.held[1:]
+		// A shared invitation's refusal does not say which of its teams is full.
+		for q := s.queue; q.full && !q.anchored && !q.madeRoom; {
+			removal := q.takeOutRemoval()
+			if removal == nil {
+				break
+			}
 			r.take(ctx, removal)
 			q.madeRoom, made = removal.done, made || removal.done
 		}
