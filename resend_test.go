@@ -76,8 +76,14 @@ func serveHTTP2(conn net.Conn, next func() h2Reply) {
 	}
 }
 
+type http2World struct {
+	*world
+	address   string
+	transport *http.Transport
+}
+
 // newHTTP2World has a client whose first requests meet fault, and the rest a 204.
-func newHTTP2World(t *testing.T, fault h2Reply, times int32, opts ...atlasteams.Option) (*world, *atomic.Int32) {
+func newHTTP2World(t *testing.T, fault h2Reply, times int32, opts ...atlasteams.Option) (http2World, *atomic.Int32) {
 	t.Helper()
 	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	noError(t, err)
@@ -96,8 +102,9 @@ func newHTTP2World(t *testing.T, fault h2Reply, times int32, opts ...atlasteams.
 	h2 := &http.Transport{Protocols: new(http.Protocols)}
 	h2.Protocols.SetUnencryptedHTTP2(true)
 	t.Cleanup(h2.CloseIdleConnections)
-	return newWorld(t, 1, append(opts, apiKey, atlasteams.WithBaseURL("http://"+listener.Addr().String()),
-		atlasteams.WithHTTPClient(&http.Client{Transport: h2, Timeout: 10 * time.Second}))...), &requests
+	w := newWorld(t, 1, append(opts, apiKey, atlasteams.WithBaseURL("http://"+listener.Addr().String()),
+		atlasteams.WithHTTPClient(&http.Client{Transport: h2, Timeout: 10 * time.Second}))...)
+	return http2World{w, listener.Addr().String(), h2}, &requests
 }
 
 func TestWriteThatHTTP2MayHaveProcessedIsNotSentAgain(t *testing.T) {
@@ -152,6 +159,11 @@ func TestWriteOnAClosedConnection(t *testing.T) {
 		unknown bool
 	}{
 		"is sent again if nothing was written": {func(net.Conn, []byte) (int, error) { return 0, syscall.EPIPE }, false},
+		"even if net/http's reader notices first": {func(conn net.Conn, _ []byte) (int, error) {
+			_ = conn.Close()
+			time.Sleep(5 * time.Millisecond)
+			return 0, net.ErrClosed
+		}, false},
 		"is in doubt if something was": {func(conn net.Conn, data []byte) (int, error) {
 			n, _ := conn.Write(data[:len(data)-1])
 			return n, syscall.EPIPE
@@ -226,4 +238,24 @@ func TestResentWriteWithAWrongKeyIsNotInDoubt(t *testing.T) {
 	}
 	w := newWorld(t, 1, atlasteams.WithAPIKey(atlastest.PublicKey, "wrong"), atlasteams.WithHTTPClient(&http.Client{Transport: &http.Transport{DialContext: dial}}))
 	matches(t, w.client.DeleteTeam(t.Context(), w.org, w.team), atlasteams.ErrUnauthorized)
+}
+
+// A write on its way must stay in doubt when the server moves from HTTP/1 to HTTP/2.
+func TestProtocolErrorAfterHTTP1IsNotSentAgain(t *testing.T) {
+	h2, requests := newHTTP2World(t, resetWith(h2ProtocolError), 1000)
+	var moved atomic.Bool
+	base := &http.Transport{}
+	base.RegisterProtocol("http", roundTripper(func(req *http.Request) (*http.Response, error) {
+		if !moved.Load() {
+			return nil, http.ErrSkipAltProtocol
+		}
+		req = req.Clone(req.Context())
+		req.URL.Host = h2.address
+		return h2.transport.RoundTrip(req)
+	}))
+	w := newWorld(t, 1, serviceAccount, atlasteams.WithHTTPClient(&http.Client{Transport: base}))
+	w.warm(t)
+	moved.Store(true)
+	matches(t, w.client.DeleteTeam(t.Context(), w.org, w.team), atlasteams.ErrOutcomeUnknown)
+	equal(t, "requests", requests.Load(), 1)
 }

@@ -3,13 +3,10 @@ package transport
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/http/httptrace"
-	"regexp"
 	"sync/atomic"
 	"time"
 )
@@ -38,9 +35,14 @@ const maxSends = 16
 // once if the server provably did not process it, and marks the failures that
 // left it [Unsent].
 func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
+	_, bare := base.(*http.Transport)
+	var bareHTTP1 atomic.Bool // base is net/http's own, and its last answer was HTTP/1
 	return layer(func(req *http.Request) (*http.Response, error) {
 		for sends := 1; ; sends++ {
-			resp, again, err := sendOnce(base, req, userAgent)
+			resp, again, err := sendOnce(base, req, userAgent, bareHTTP1.Load())
+			if err == nil {
+				bareHTTP1.Store(bare && resp.ProtoMajor == 1)
+			}
 			if !again || sends == maxSends {
 				return resp, err
 			}
@@ -52,7 +54,7 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 
 // sendOnce also reports whether req was turned away by a server that could be
 // reached, so that sending it again is both safe and likely to work.
-func sendOnce(base http.RoundTripper, req *http.Request, userAgent string) (resp *http.Response, again bool, err error) {
+func sendOnce(base http.RoundTripper, req *http.Request, userAgent string, bareHTTP1 bool) (resp *http.Response, again bool, err error) {
 	ctx := req.Context()
 	if err := ctx.Err(); err != nil {
 		return nil, false, unsentError{err}
@@ -68,6 +70,9 @@ func sendOnce(base http.RoundTripper, req *http.Request, userAgent string) (resp
 	if req.Method != http.MethodGet {
 		if err := setSingleUseBody(req); err != nil {
 			return nil, false, unsentError{err}
+		}
+		if bareHTTP1 {
+			req = reportNothingWritten(req)
 		}
 	}
 
@@ -86,44 +91,4 @@ func sendOnce(base http.RoundTripper, req *http.Request, userAgent string) (resp
 		return nil, true, unsentError{err}
 	}
 	return nil, false, err
-}
-
-// setSingleUseBody leaves it to [Send] to decide whether a write goes again.
-// Over HTTP/2, net/http would resend it even after a PROTOCOL_ERROR, when the
-// server may have acted, unless its body cannot be rewound.
-func setSingleUseBody(req *http.Request) (err error) {
-	req.Body = io.NopCloser(http.NoBody)
-	if req.GetBody != nil {
-		req.Body, err = req.GetBody()
-		req.GetBody = nil
-	}
-	return err
-}
-
-// unprocessed matches net/http's reports of a request that the server did not
-// process: an HTTP/2 stream that was refused or came after a GOAWAY's last
-// (RFC 9113, section 8.7), or a connection that closed before it was used.
-// It is anchored, because other errors quote a server's text.
-var unprocessed = regexp.MustCompile(`^(` +
-	`http2: Transport: cannot retry err \[stream error: stream ID \d+; REFUSED_STREAM|` +
-	`http2: Transport: cannot retry err \[http2: Transport received Server's graceful shutdown GOAWAY\]|` +
-	`http2: Transport received GOAWAY from server ErrCode:|` +
-	`http: server closed idle connection$|` +
-	`readLoopPeekFailLocked: )`)
-
-// saysUnprocessed goes by text and by a type's name, because net/http exports
-// none of these errors. If it rewords one, that write is reported as in doubt,
-// which is the safe mistake.
-func saysUnprocessed(err error) bool {
-	for ; err != nil; err = errors.Unwrap(err) {
-		if unprocessed.MatchString(err.Error()) || fmt.Sprintf("%T", err) == "http.nothingWrittenError" {
-			return true
-		}
-	}
-	return false
-}
-
-func isDialError(err error) bool {
-	var op *net.OpError
-	return errors.As(err, &op) && (op.Op == "dial" || op.Op == "proxyconnect")
 }
