@@ -26,7 +26,7 @@ func Main(run func(ctx context.Context, args []string, stdout, stderr io.Writer)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
-	if errors.Is(err, syscall.EPIPE) {
+	if errors.Is(err, syscall.EPIPE) && errors.As(err, new(*os.PathError)) { // of the output, not of a connection
 		os.Exit(141) // quietly, with the status that a shell gives for SIGPIPE
 	}
 	if err != nil && !errors.Is(err, flag.ErrHelp) {
