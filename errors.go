@@ -98,13 +98,16 @@ func newAPIError(r request, resp *http.Response) *APIError {
 		Method:     r.method,
 		Path:       r.path,
 		StatusCode: resp.StatusCode,
-		Code:       ErrorCode(cmp.Or(body.ErrorCode, oauthCode, transport.Redacted(resp, resp.Header.Get("X-Error-Code")))),
+		Code:       ErrorCode(cmp.Or(body.ErrorCode, oauthCode)),
 		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
 		Detail:     cmp.Or(body.Detail, body.ErrorDescription),
 		Parameters: transport.Leading[any](body.Parameters),
 		Fields:     transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
 		RetryAfter: transport.RetryAfter(resp.Header),
 		searching:  r.searching,
+	}
+	if e.Code == "" {
+		e.Code = ErrorCode(transport.Redacted(resp, resp.Header.Get("X-Error-Code")))
 	}
 	if e.Detail == "" && body.ErrorCode == "" && body.Reason == "" && body.Error == nil {
 		e.Detail = oneLine(text, maxExcerpt)

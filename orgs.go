@@ -68,9 +68,10 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 }
 
 func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
+	key := address.Key(username)
 	for _, user := range users {
 		switch {
-		case address.Key(user.Username) != address.Key(username):
+		case address.Key(user.Username) != key:
 		case user.Status == StatusInvitationExpired || user.Status == StatusInvitationRejected:
 			lapsed = append(lapsed, user)
 		default:

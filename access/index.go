@@ -47,15 +47,27 @@ func (s *snapshot) report() (report *Report, gaps []string) {
 
 func (x index) gap(format string, args ...any) { x.gaps[fmt.Sprintf(format, args...)] = true }
 
+// team returns a listed team, or notes a gap and returns nil.
+func (x index) team(id string) *reason {
+	team := x.teams[id]
+	if team == nil {
+		x.gap("team %q is not in the list of teams", id)
+	}
+	return team
+}
+
 func (x index) addProject(p project) {
 	x.projects[p.ID] = p.Project
 	if p.refusal != nil {
 		x.gap("the teams of project %q (%s) were refused with %d %q", p.Name, p.ID, p.refusal.StatusCode, p.refusal.Code)
 	}
 	for _, t := range p.teams {
-		if team := x.teams[t.TeamID]; team == nil {
-			x.gap("team %q is not in the list of teams", t.TeamID)
-		} else if team.add(p.Project, t.Roles...); t.Roles == nil {
+		team := x.team(t.TeamID)
+		if team == nil {
+			continue
+		}
+		team.add(p.Project, t.Roles...)
+		if t.Roles == nil {
 			x.gap("team %q has no roleNames in project %q", t.TeamID, p.Name)
 		}
 	}
@@ -80,9 +92,7 @@ func (x index) reasonsOf(user atlasteams.OrgUser) []*reason {
 
 	reasons := []*reason{direct}
 	for _, id := range user.TeamIDs {
-		if team := x.teams[id]; team == nil {
-			x.gap("team %q is not in the list of teams", id)
-		} else {
+		if team := x.team(id); team != nil {
 			reasons = append(reasons, team)
 		}
 	}

@@ -76,11 +76,10 @@ type step struct {
 
 // A queue is the steps of one team. One goroutine at a time works on it.
 type queue struct {
-	team
-	pending  []*step
-	held     []*step // removals that wait for the team to be anchored
-	madeRoom bool    // one removal has gone ahead all the same, because the team was full
-	gone     error   // set once Atlas says that the team no longer exists
+	team    // a copy, kept up to date as the steps are taken
+	pending []*step
+	held    []*step // removals that wait for the team to be anchored
+	gone    error   // set once Atlas says that the team no longer exists
 }
 
 // takeOutRemoval takes the earliest removal out of the queue, or returns nil.

@@ -33,8 +33,10 @@ func (p *Plan) String() string {
 	lines, count, invited := map[atlasteams.Team][]string{}, map[Action]int{}, map[string]bool{}
 	for _, change := range p.Changes {
 		line := change.line()
-		if key := address.Key(change.Username); change.Action == Invite {
-			if invited[key] = true; p.declined[key] {
+		if change.Action == Invite {
+			key := address.Key(change.Username)
+			invited[key] = true
+			if p.declined[key] {
 				line += " (declined before)"
 			}
 		}

@@ -58,13 +58,15 @@ func (r *run) makeRoom(ctx context.Context, steps []*step, refusal error) (made 
 	}
 	for _, s := range steps {
 		// A shared invitation's refusal does not say which of its teams is full.
-		for q := s.queue; q.full && !q.anchored && !q.madeRoom; {
+		for q := s.queue; q.full && !q.anchored; {
 			removal := q.takeOutRemoval()
 			if removal == nil {
 				break
 			}
 			r.take(ctx, removal)
-			q.madeRoom, made = removal.done, made || removal.done
+			if removal.done {
+				q.full, made = false, true
+			}
 		}
 	}
 	return made && !r.stopped.Load()

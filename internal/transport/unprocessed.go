@@ -64,8 +64,11 @@ var unprocessed = regexp.MustCompile(`^(` +
 // none of these errors. If it rewords one, that write is reported as in doubt,
 // which is the safe mistake.
 func saysUnprocessed(err error) bool {
+	if errors.Is(err, errNothingWritten) {
+		return true
+	}
 	for ; err != nil; err = errors.Unwrap(err) {
-		if errors.Is(err, errNothingWritten) || unprocessed.MatchString(err.Error()) || fmt.Sprintf("%T", err) == "http.nothingWrittenError" {
+		if unprocessed.MatchString(err.Error()) || fmt.Sprintf("%T", err) == "http.nothingWrittenError" {
 			return true
 		}
 	}
