@@ -3,6 +3,7 @@ package atlasteams
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -10,6 +11,7 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
@@ -64,7 +66,13 @@ func (a *serviceAccount) revoke(ctx context.Context) error {
 }
 
 func sourceTokens(source oauth2.TokenSource) *transport.Tokens {
-	return transport.NewTokens(func(context.Context) (*oauth2.Token, error) { return source.Token() })
+	return transport.NewTokens(func(context.Context) (*oauth2.Token, error) {
+		token, err := source.Token()
+		if isVerdict(err) { // as the token endpoint's own would be
+			return nil, fmt.Errorf("%w: %w", ErrInvalidResponse, blame.Foreign(err))
+		}
+		return token, blame.Foreign(err)
+	})
 }
 
 // lacksRole tells a 401 about permissions from one about the token.

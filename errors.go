@@ -3,7 +3,6 @@ package atlasteams
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
@@ -19,40 +19,40 @@ import (
 // would read as an answer about the resource, such as [ErrNotFound].
 var (
 	// ErrBadRequest is a 400: Atlas found the request invalid or over a limit.
-	ErrBadRequest = errors.New("bad request")
+	ErrBadRequest = blame.Sentinel("bad request")
 	// ErrUnauthorized is a 401. Atlas also says 401 when good credentials lack
 	// a role, so test for [ErrForbidden] first to tell the two apart.
-	ErrUnauthorized = errors.New("unauthorized")
+	ErrUnauthorized = blame.Sentinel("unauthorized")
 	// ErrForbidden is a 403, or a 401 that blames a missing role, such as
 	// [CodeNotOrgOwner].
-	ErrForbidden = errors.New("forbidden")
+	ErrForbidden = blame.Sentinel("forbidden")
 	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject].
-	ErrNotFound = errors.New("not found")
+	ErrNotFound = blame.Sentinel("not found")
 	// ErrConflict is a 409, or [CodeCannotDeleteTeamAssignedToProject].
-	ErrConflict = errors.New("conflict")
+	ErrConflict = blame.Sentinel("conflict")
 	// ErrRateLimited is a 429, or [CodeInvitationsRateLimitedIP].
-	ErrRateLimited = errors.New("rate limited")
+	ErrRateLimited = blame.Sentinel("rate limited")
 	// ErrServer is a 5xx.
-	ErrServer = errors.New("server error")
+	ErrServer = blame.Sentinel("server error")
 	// ErrUnsupportedVersion is a 406 or 410. The client also returns it, along
 	// with [ErrInvalidArgument], for a call that its API version lacks.
-	ErrUnsupportedVersion = errors.New("unsupported API version")
+	ErrUnsupportedVersion = blame.Sentinel("unsupported API version")
 )
 
 // These come from the client itself.
 var (
 	// ErrInvalidArgument means that the call was refused before any request.
-	ErrInvalidArgument = errors.New("invalid argument")
+	ErrInvalidArgument = blame.Sentinel("invalid argument")
 	// ErrInvalidResponse means that an answer was not the thing asked for: a
 	// redirect, a body of another shape or too large, or a list that does not add up.
-	ErrInvalidResponse = errors.New("invalid response")
+	ErrInvalidResponse = blame.Sentinel("invalid response")
 	// ErrListChanged means that a list changed between its pages in a way that
 	// may have hidden an item.
-	ErrListChanged = errors.New("the list changed while it was being read")
+	ErrListChanged = blame.Sentinel("the list changed while it was being read")
 	// ErrOutcomeUnknown means that a write may or may not have taken effect, so
 	// it was not sent again. The error matches its cause as well. Read the
 	// state back before repeating the write.
-	ErrOutcomeUnknown = errors.New("the write may or may not have taken effect")
+	ErrOutcomeUnknown = blame.Sentinel("the write may or may not have taken effect")
 )
 
 // APIError is a refusal by Atlas, or by a gateway in front of it. It is

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
@@ -141,14 +142,25 @@ func (r request) failure(ctx context.Context, resp *http.Response, err error) er
 		return newAPIError(r, resp)
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
 		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
-	case tokenErr != nil && isVerdict(err): // from the caller's token source
-		err = fmt.Errorf("%w: %s", ErrInvalidResponse, err.Error())
 	case errors.As(err, new(transport.BadAnswerError)):
 		err = fmt.Errorf("%w: %w", ErrInvalidResponse, err)
-	case ctx.Err() != nil && !errors.Is(err, ctx.Err()): // net/http gave only the cause of the cancellation
+	}
+	return r.errorf("%w", withContextErrors(ctx, err))
+}
+
+// withContextErrors makes err match the error of a context that has ended, and
+// its cause. net/http reports only the cause, and a wait only the error.
+func withContextErrors(ctx context.Context, err error) error {
+	if ctx.Err() == nil {
+		return err
+	}
+	if !errors.Is(err, ctx.Err()) {
 		err = fmt.Errorf("%w: %w", ctx.Err(), err)
 	}
-	return r.errorf("%w", err)
+	if cause := context.Cause(ctx); !errors.Is(err, cause) {
+		err = fmt.Errorf("%w: %w", err, blame.Foreign(cause))
+	}
+	return err
 }
 
 // A resource is something that Atlas identifies by ID. An answer without one

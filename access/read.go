@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
@@ -17,7 +18,7 @@ const readTries = 3
 
 // ErrIncomplete means that the credentials do not see the whole organization, so
 // a report could have missed someone's access.
-var ErrIncomplete = errors.New("the credentials do not see the whole organization")
+var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organization")
 
 // Read reads an organization's users, teams and projects, and then each
 // project's teams, 8 at a time. It needs API version 2025-02-19 or later, and

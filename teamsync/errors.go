@@ -6,17 +6,18 @@ import (
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
 // The errors of planning match these with [errors.Is].
 var (
 	// ErrEmptyList means that there were no addresses, which is more often a
 	// failed directory lookup than a wish. See [Options.AllowEmpty].
-	ErrEmptyList = errors.New("the list of addresses is empty")
+	ErrEmptyList = blame.Sentinel("the list of addresses is empty")
 	// ErrTooManyRemovals means that the plan exceeded [Options.MaxRemovals].
-	ErrTooManyRemovals = errors.New("too many removals")
+	ErrTooManyRemovals = blame.Sentinel("too many removals")
 	// ErrTeamFull means that the team would end with more than 250 users.
-	ErrTeamFull = errors.New("the team cannot hold everyone")
+	ErrTeamFull = blame.Sentinel("the team cannot hold everyone")
 )
 
 var (

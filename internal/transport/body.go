@@ -6,6 +6,8 @@ import (
 	"io"
 	"net/http"
 	"sync"
+
+	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
 const (
@@ -37,7 +39,7 @@ func ReadBody(next http.RoundTripper) http.RoundTripper {
 		buf := scratch.Get().(*bytes.Buffer)
 		buf.Reset()
 		if _, err := buf.ReadFrom(io.LimitReader(resp.Body, maxBody+1)); err != nil {
-			return nil, fmt.Errorf("reading the body: %w", err)
+			return nil, fmt.Errorf("reading the body: %w", blame.Foreign(err))
 		}
 		if buf.Len() > maxBody {
 			return nil, errTooLarge

@@ -9,6 +9,8 @@ import (
 	"net/http/httptrace"
 	"sync/atomic"
 	"time"
+
+	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
 // NewDefault returns the transport for a client that was given none. It is
@@ -39,7 +41,9 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 	var bareHTTP1 atomic.Bool // base is net/http's own, and its last answer was HTTP/1
 	return layer(func(req *http.Request) (*http.Response, error) {
 		for sends := 1; ; sends++ {
-			resp, again, err := sendOnce(base, req, userAgent, bareHTTP1.Load())
+			own := req.Clone(req.Context())
+			own.Header.Set("User-Agent", userAgent)
+			resp, again, err := sendOnce(base, own, bareHTTP1.Load())
 			if err == nil {
 				bareHTTP1.Store(bare && resp.ProtoMajor == 1)
 			}
@@ -54,22 +58,16 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 
 // sendOnce also reports whether req was turned away by a server that could be
 // reached, so that sending it again is both safe and likely to work.
-func sendOnce(base http.RoundTripper, req *http.Request, userAgent string, bareHTTP1 bool) (resp *http.Response, again bool, err error) {
+func sendOnce(base http.RoundTripper, req *http.Request, bareHTTP1 bool) (resp *http.Response, again bool, err error) {
 	ctx := req.Context()
 	if err := ctx.Err(); err != nil {
-		return nil, false, unsentError{err}
+		return nil, false, unsentError{error: err}
 	}
-	// A caller's transport may not report to the trace, so silence proves nothing.
-	var dialing, connected, wrote atomic.Bool
-	req = req.Clone(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		GetConn:      func(string) { dialing.Store(true) },
-		GotConn:      func(httptrace.GotConnInfo) { connected.Store(true) },
-		WroteHeaders: func() { wrote.Store(true) },
-	}))
-	req.Header.Set("User-Agent", userAgent)
+	var seen progress
+	req = req.WithContext(httptrace.WithClientTrace(ctx, seen.trace()))
 	if req.Method != http.MethodGet {
 		if err := setSingleUseBody(req); err != nil {
-			return nil, false, unsentError{err}
+			return nil, false, unsentError{error: err}
 		}
 		if bareHTTP1 {
 			req = reportNothingWritten(req)
@@ -77,18 +75,56 @@ func sendOnce(base http.RoundTripper, req *http.Request, userAgent string, bareH
 	}
 
 	resp, err = base.RoundTrip(req)
-	// When a context ends, net/http returns without waiting for its writer.
-	cutShort := ctx.Err() != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 	switch {
 	case err == nil:
 		// The http.Clients inside retryablehttp and oauth2 would follow a redirect.
 		// Without this header they cannot.
 		resp.Header.Del("Location")
 		return resp, false, nil
-	case !connected.Load() && (dialing.Load() || isDialError(err)):
-		return nil, false, unsentError{err}
-	case saysUnprocessed(err), dialing.Load() && !wrote.Load() && !cutShort:
-		return nil, true, unsentError{err}
+	case seen.neverConnected(ctx, err):
+		return nil, false, unsentError{error: blame.Foreign(err)}
+	case seen.turnedAway(ctx, err):
+		return nil, true, unsentError{error: blame.Foreign(err)}
 	}
-	return nil, false, err
+	return nil, false, blame.Foreign(err)
+}
+
+// progress is how far a request is known to have got. A caller's transport may
+// not report to the trace, so silence proves nothing.
+type progress struct {
+	dialing, connected, wrote atomic.Bool
+}
+
+func (p *progress) trace() *httptrace.ClientTrace {
+	return &httptrace.ClientTrace{
+		GetConn:      func(string) { p.dialing.Store(true) },
+		GotConn:      func(httptrace.GotConnInfo) { p.connected.Store(true) },
+		WroteHeaders: func() { p.wrote.Store(true) },
+	}
+}
+
+func (p *progress) neverConnected(ctx context.Context, err error) bool {
+	if p.connected.Load() {
+		return false
+	}
+	dialFailed := isFirstHand(ctx, err) && isDialError(err)
+	return p.dialing.Load() || dialFailed
+}
+
+func (p *progress) turnedAway(ctx context.Context, err error) bool {
+	// When a context ends, net/http returns without waiting for its writer. A
+	// caller's transport may have put a context of its own on the request.
+	cutShort := errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+	if cutShort || !isFirstHand(ctx, err) {
+		return false
+	}
+	nothingWritten := p.dialing.Load() && !p.wrote.Load()
+	return nothingWritten || saysUnprocessed(err)
+}
+
+// isFirstHand reports whether a transport's error describes the request that it
+// was given. Once the context has ended, net/http returns that context's cause.
+// A caller's transport may pass on the failure of another call of ours.
+func isFirstHand(ctx context.Context, err error) bool {
+	return ctx.Err() == nil && !blame.HoldsForeign(err)
 }
