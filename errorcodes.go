@@ -4,6 +4,8 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+
+	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
 // ErrorCode is Atlas's name for a failure. One without a constant here is kept
@@ -32,6 +34,7 @@ const (
 	CodeCannotCreateEmptyTeam        ErrorCode = "CANNOT_CREATE_EMPTY_TEAM"
 	CodeCannotRemoveLastUserFromTeam ErrorCode = "CANNOT_REMOVE_LAST_USER_FROM_TEAM"
 	CodeCannotDeleteLastOwner        ErrorCode = "CANNOT_DELETE_LAST_OWNER"
+	CodeCannotDeleteLastAdmin        ErrorCode = "CANNOT_DELETE_LAST_ADMIN"
 	CodeUserOrgsRestricted           ErrorCode = "USER_ORGS_RESTRICTED"
 
 	CodeInvalidClient            ErrorCode = "invalid_client" // from the token endpoint
@@ -51,28 +54,48 @@ const (
 	CodeUnexpectedError    ErrorCode = "UNEXPECTED_ERROR"
 )
 
-// A meaning is the sentinel that a failure matches, and its cure if one is known.
+// A meaning is what a failure comes to.
 type meaning struct {
 	sentinel error
-	cure     string
+	concerns blame.Scope // the thing that the call named, unless set
+	cure     string      // if one is known
 	// lacksRole marks good credentials that are not allowed. Atlas says 401 to
 	// them, so they match ErrForbidden as well as their status's sentinel.
 	lacksRole bool
 }
 
 const (
-	cureCredentials = "check that the credentials are right, and neither expired nor revoked"
-	cureAccessList  = "add this machine's IP address to the API access list of the service account or key"
-	cureLastOwner   = "make someone else an owner first"
-	cureVersion     = "pass WithAPIVersion another date; the changelog of the Atlas Administration API lists the current ones"
-	cureOrgRole     = "give the service account or key a role in this organization: Organization Member to read, Organization Owner to write"
-	cureProjectRole = "give the service account or key a role in this project: Project Read Only to read, Project Access Manager to write"
+	cureOrgRole = "give the service account or key a role in this organization: " +
+		"Organization Member to read, Organization Owner to write"
+	cureProjectRole = "give the service account or key a role in this project: " +
+		"Project Read Only to read, Project Access Manager to write"
+)
+
+// The meanings that several codes or statuses share.
+var (
+	badCredentials = meaning{
+		sentinel: ErrUnauthorized,
+		concerns: blame.Everything,
+		cure:     "check that the credentials are right, and neither expired nor revoked",
+	}
+	offAccessList = meaning{
+		sentinel: ErrForbidden,
+		concerns: blame.Everything,
+		cure:     "add this machine's IP address to the API access list of the service account or key",
+	}
+	badVersion = meaning{
+		sentinel: ErrUnsupportedVersion,
+		concerns: blame.Everything,
+		cure:     "pass WithAPIVersion another date; the changelog of the Atlas Administration API lists the current ones",
+	}
+	lastOwner = meaning{sentinel: ErrForbidden, cure: "make someone else an owner first"}
+	throttled = meaning{sentinel: ErrRateLimited, concerns: blame.Budget}
 )
 
 // codeMeanings is the one place that says what a code means. The statuses that
 // Atlas documents are partly stale, so a code that is here outranks its status.
 var codeMeanings = map[ErrorCode]meaning{
-	CodeOrgNotFound:      {sentinel: ErrNotFound},
+	CodeOrgNotFound:      {sentinel: ErrNotFound, concerns: blame.Everything},
 	CodeTeamNotFound:     {sentinel: ErrNotFound},
 	CodeTeamNameNotFound: {sentinel: ErrNotFound},
 	CodeUserNotInOrg:     {sentinel: ErrNotFound},
@@ -82,21 +105,28 @@ var codeMeanings = map[ErrorCode]meaning{
 	"TEAM_NOT_IN_ORG":    {sentinel: ErrNotFound},
 	"USER_NOT_FOUND":     {sentinel: ErrNotFound},
 
-	CodeTeamNameNotAvailable:              {sentinel: ErrConflict},
-	CodeUserAlreadyInTeam:                 {sentinel: ErrConflict},
-	"USER_ALREADY_EXISTS":                 {sentinel: ErrConflict},
-	CodeTeamExistsInGroup:                 {sentinel: ErrConflict, cure: "UpdateProjectTeam changes its roles"},
-	CodeCannotDeleteTeamAssignedToProject: {sentinel: ErrConflict, cure: "remove the team from its projects first, with RemoveProjectTeam"},
+	CodeTeamNameNotAvailable: {sentinel: ErrConflict},
+	CodeUserAlreadyInTeam:    {sentinel: ErrConflict},
+	"USER_ALREADY_EXISTS":    {sentinel: ErrConflict},
+	CodeTeamExistsInGroup:    {sentinel: ErrConflict, cure: "UpdateProjectTeam changes its roles"},
+	CodeCannotDeleteTeamAssignedToProject: {
+		sentinel: ErrConflict,
+		cure:     "remove the team from its projects first, with RemoveProjectTeam",
+	},
 
 	CodeMaxUsersPerTeamExceeded:    {sentinel: ErrBadRequest},
 	CodeMaxUsersPerOrgExceeded:     {sentinel: ErrBadRequest},
 	"MAX_TEAMS_PER_USER_EXCEEDED":  {sentinel: ErrBadRequest},
 	"MAX_TEAMS_PER_GROUP_EXCEEDED": {sentinel: ErrBadRequest},
 
-	CodeInvalidClient:            {sentinel: ErrUnauthorized, cure: cureCredentials},
-	"access_denied":              {sentinel: ErrForbidden, cure: "the service account may have its 100 live tokens; call Close on each client that is done"},
-	CodeIPAddressNotOnAccessList: {sentinel: ErrForbidden, cure: cureAccessList},
-	CodeOrgRequiresAccessList:    {sentinel: ErrForbidden, cure: cureAccessList},
+	CodeInvalidClient:            badCredentials,
+	CodeIPAddressNotOnAccessList: offAccessList,
+	CodeOrgRequiresAccessList:    offAccessList,
+	"access_denied": {
+		sentinel: ErrForbidden,
+		concerns: blame.Everything,
+		cure:     "the service account may have its 100 live tokens; call Close on each client that is done",
+	},
 
 	CodeAccessForbidden:        {sentinel: ErrForbidden, lacksRole: true},
 	CodeUserUnauthorized:       {lacksRole: true},
@@ -105,63 +135,81 @@ var codeMeanings = map[ErrorCode]meaning{
 	"NOT_IN_GROUP":             {lacksRole: true},
 
 	// These forbid the change, whoever asks for it.
-	CodeCannotDeleteLastOwner:  {sentinel: ErrForbidden, cure: cureLastOwner},
-	"CANNOT_DELETE_LAST_ADMIN": {sentinel: ErrForbidden, cure: cureLastOwner},
-	"NO_ROLES_IN_ASSIGNMENT":   {sentinel: ErrForbidden},
-	CodeUserOrgsRestricted:     {sentinel: ErrForbidden},
+	CodeCannotDeleteLastAdmin:      lastOwner,
+	CodeCannotDeleteLastOwner:      lastOwner,
+	"CANNOT_DEMOTE_LAST_ORG_OWNER": lastOwner,
+	"NO_ROLES_IN_ASSIGNMENT":       {sentinel: ErrForbidden},
+	CodeUserOrgsRestricted:         {sentinel: ErrForbidden},
 
-	CodeRateLimited:              {sentinel: ErrRateLimited},
-	CodeRateLimitedTokenBucket:   {sentinel: ErrRateLimited},
-	CodeInvitationsRateLimitedIP: {sentinel: ErrRateLimited},
+	CodeRateLimited:              throttled,
+	CodeRateLimitedTokenBucket:   throttled,
+	CodeInvitationsRateLimitedIP: throttled,
+	"RATE_LIMITED_IP":            throttled,
 
-	CodeInvalidVersionDate: {sentinel: ErrUnsupportedVersion, cure: cureVersion},
-	CodeVersionGone:        {sentinel: ErrUnsupportedVersion, cure: cureVersion},
+	CodeInvalidVersionDate: badVersion,
+	CodeVersionGone:        badVersion,
+}
+
+// statusMeanings serves the 4xx answers whose code is missing or unknown.
+var statusMeanings = map[int]meaning{
+	http.StatusBadRequest:        {sentinel: ErrBadRequest},
+	http.StatusUnauthorized:      badCredentials,
+	http.StatusForbidden:         {sentinel: ErrForbidden}, // most of Atlas's 403s are about the change
+	http.StatusNotFound:          {sentinel: ErrNotFound},
+	http.StatusNotAcceptable:     badVersion,
+	http.StatusProxyAuthRequired: {concerns: blame.Everything},
+	http.StatusConflict:          {sentinel: ErrConflict},
+	http.StatusGone:              badVersion,
+	http.StatusTooManyRequests:   throttled,
 }
 
 func statusMeaning(status int) meaning {
 	switch {
 	case status >= 500:
-		return meaning{sentinel: ErrServer}
-	case status/100 == 3:
-		return meaning{sentinel: ErrInvalidResponse, cure: "redirects are not followed; check the base URL"}
-	case status < 400:
-		return meaning{sentinel: ErrInvalidResponse}
+		return meaning{sentinel: ErrServer, concerns: blame.Everything}
+	case status >= 400:
+		return statusMeanings[status]
+	case status >= 300:
+		cure := "redirects are not followed; check the base URL"
+		return meaning{sentinel: ErrInvalidResponse, concerns: blame.Everything, cure: cure}
 	}
-	return statusMeanings[status]
+	return meaning{sentinel: ErrInvalidResponse, concerns: blame.Everything}
 }
 
-var statusMeanings = map[int]meaning{
-	http.StatusBadRequest:      {sentinel: ErrBadRequest},
-	http.StatusUnauthorized:    {sentinel: ErrUnauthorized, cure: cureCredentials},
-	http.StatusForbidden:       {sentinel: ErrForbidden},
-	http.StatusNotFound:        {sentinel: ErrNotFound},
-	http.StatusNotAcceptable:   {sentinel: ErrUnsupportedVersion, cure: cureVersion},
-	http.StatusConflict:        {sentinel: ErrConflict},
-	http.StatusGone:            {sentinel: ErrUnsupportedVersion, cure: cureVersion},
-	http.StatusTooManyRequests: {sentinel: ErrRateLimited},
-}
-
-func (e *APIError) meaning() meaning {
-	m := codeMeanings[e.Code]
+// answerMeaning is what an answer means, whatever was asked.
+func answerMeaning(code ErrorCode, status int) meaning {
+	m := codeMeanings[code]
 	// Atlas has a code such as NOT_ORG_OWNER for each of its roles.
-	if strings.HasPrefix(string(e.Code), "NOT_ORG_") || strings.HasPrefix(string(e.Code), "NOT_GROUP_") {
-		m.lacksRole = true
-	}
+	namesRole := strings.HasPrefix(string(code), "NOT_ORG_") || strings.HasPrefix(string(code), "NOT_GROUP_")
+	lacksRole := m.lacksRole || namesRole
 	if m.sentinel == nil {
-		byStatus := statusMeaning(e.StatusCode)
-		m.sentinel, m.cure = byStatus.sentinel, byStatus.cure
+		m = statusMeaning(status)
 	}
+	m.lacksRole = lacksRole
+	return m
+}
+
+// meaning is what the answer means for the request that got it.
+func (e *APIError) meaning() meaning {
+	m := answerMeaning(e.Code, e.StatusCode)
+	forToken := e.Path == tokenPath
 	switch {
-	case e.Path == tokenPath && isVerdict(m.sentinel):
-		return meaning{sentinel: ErrInvalidResponse, cure: "no token was issued, so the call was not made; check the base URL"}
+	case forToken && isVerdict(m.sentinel):
+		m = meaning{sentinel: ErrInvalidResponse, cure: "no token was issued, so the call was not made; check the base URL"}
 	case e.searching && errors.Is(m.sentinel, ErrNotFound):
-		return meaning{sentinel: ErrInvalidResponse, cure: "the list to search was not found; check the organization's ID"}
-	case m.lacksRole && strings.HasPrefix(e.Path, apiRoot+"/groups/"):
+		m.sentinel = ErrInvalidResponse
+		m.cure = "the list to search was not found; check the organization's ID"
+	case m.lacksRole && e.inProject:
+		m.concerns = blame.Subject
 		m.cure = cureProjectRole
 	case m.lacksRole:
+		m.concerns = blame.Everything
 		m.cure = cureOrgRole
 	case m.cure == "" && e.RetryAfter > 0:
 		m.cure = "retry after " + e.RetryAfter.String()
+	}
+	if forToken {
+		m.concerns = blame.Everything
 	}
 	return m
 }
@@ -169,5 +217,6 @@ func (e *APIError) meaning() meaning {
 // isVerdict reports whether err would read as Atlas's answer about the thing
 // that a call named.
 func isVerdict(err error) bool {
-	return errors.Is(err, ErrNotFound) || errors.Is(err, ErrConflict) || errors.Is(err, ErrBadRequest) || errors.Is(err, ErrUnsupportedVersion)
+	return errors.Is(err, ErrNotFound) || errors.Is(err, ErrConflict) ||
+		errors.Is(err, ErrBadRequest) || errors.Is(err, ErrUnsupportedVersion)
 }

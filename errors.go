@@ -30,7 +30,8 @@ var (
 	ErrNotFound = blame.Sentinel("not found")
 	// ErrConflict is a 409, or [CodeCannotDeleteTeamAssignedToProject].
 	ErrConflict = blame.Sentinel("conflict")
-	// ErrRateLimited is a 429, or [CodeInvitationsRateLimitedIP].
+	// ErrRateLimited is a 429, or the 400 that throttles invitations: RATE_LIMITED_IP
+	// or [CodeInvitationsRateLimitedIP].
 	ErrRateLimited = blame.Sentinel("rate limited")
 	// ErrServer is a 5xx.
 	ErrServer = blame.Sentinel("server error")
@@ -68,7 +69,7 @@ type APIError struct {
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	searching bool // see request.searching
+	searching, inProject bool // as in the request
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -105,6 +106,7 @@ func newAPIError(r request, resp *http.Response) *APIError {
 		Fields:     transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
 		RetryAfter: transport.RetryAfter(resp.Header),
 		searching:  r.searching,
+		inProject:  r.inProject,
 	}
 	if e.Code == "" {
 		e.Code = ErrorCode(transport.Redacted(resp, resp.Header.Get("X-Error-Code")))
@@ -138,7 +140,10 @@ func (e *APIError) Error() string {
 // Is makes [errors.Is] match e against [ErrNotFound] and its kin.
 func (e *APIError) Is(target error) bool {
 	m := e.meaning()
-	return target == m.sentinel || target == ErrForbidden && m.lacksRole
+	if m.lacksRole && target == ErrForbidden {
+		return true
+	}
+	return target == m.sentinel || target == m.concerns
 }
 
 // The most characters of a server's text that an error shows.

@@ -18,6 +18,7 @@ func TestErrorsAreTheSameInEveryMode(t *testing.T) {
 	}{
 		{400, atlasteams.CodeValidationError, []error{atlasteams.ErrBadRequest}, ""},
 		{400, atlasteams.CodeInvitationsRateLimitedIP, []error{atlasteams.ErrRateLimited}, ""},
+		{400, "RATE_LIMITED_IP", []error{atlasteams.ErrRateLimited}, ""},
 		{401, atlasteams.CodeUnexpectedError, []error{atlasteams.ErrUnauthorized}, "check that the credentials"},
 		{401, atlasteams.CodeNotOrgOwner, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Owner to write"},
 		{401, atlasteams.CodeUserUnauthorized, []error{atlasteams.ErrUnauthorized, atlasteams.ErrForbidden}, "Organization Member to read"},
@@ -29,6 +30,8 @@ func TestErrorsAreTheSameInEveryMode(t *testing.T) {
 		{400, "TEAM_EXISTS_IN_GROUP", []error{atlasteams.ErrConflict}, "UpdateProjectTeam"},
 		{409, "MAX_USERS_PER_ORG_EXCEEDED", []error{atlasteams.ErrBadRequest}, ""},
 		{403, "CANNOT_DELETE_LAST_OWNER", []error{atlasteams.ErrForbidden}, "make someone else an owner"},
+		{403, "CANNOT_DELETE_LAST_ADMIN", []error{atlasteams.ErrForbidden}, "make someone else an owner"},
+		{403, "CANNOT_DEMOTE_LAST_ORG_OWNER", []error{atlasteams.ErrForbidden}, "make someone else an owner"},
 		{403, atlasteams.CodeIPAddressNotOnAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
 		{403, atlasteams.CodeOrgRequiresAccessList, []error{atlasteams.ErrForbidden}, "API access list"},
 		{404, atlasteams.CodeTeamNotFound, []error{atlasteams.ErrNotFound}, ""},

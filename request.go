@@ -30,6 +30,7 @@ type request struct {
 	invalid    error  // from checking the arguments
 	newFeature string // if set, the request needs usersVersion, and this says why
 	searching  bool   // it reads a list to find one item, so a 404 does not mean that the item is gone
+	inProject  bool   // it needs a role in a project, not in an organization
 }
 
 func orgRequest(method, orgID, suffix string) request {
@@ -41,7 +42,12 @@ func teamRequest(method, orgID, teamID, suffix string) request {
 }
 
 func projectRequest(method, projectID, suffix string) request {
-	return request{method: method, path: apiRoot + "/groups/" + projectID + suffix, invalid: checkID("projectID", projectID)}
+	return request{
+		method:    method,
+		path:      apiRoot + "/groups/" + projectID + suffix,
+		invalid:   checkID("projectID", projectID),
+		inProject: true,
+	}
 }
 
 // orZero copies the caller's options, or gives the defaults for nil.

@@ -26,8 +26,11 @@ var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organiz
 //
 // If the lists do not fit together, as when a project is deleted meanwhile, it
 // reads them again. After 3 tries it returns [ErrIncomplete], naming what it
-// could not see. It cannot notice a project or team that is hidden from the
-// credentials if nothing that they do see refers to it.
+// could not see and carrying any [*atlasteams.APIError] that refused a project.
+// A failure of the credentials or of the way to Atlas is returned as it is.
+//
+// It cannot notice a project or team that is hidden from the credentials if
+// nothing that they do see refers to it.
 func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report, error) {
 	for try := 1; ; try++ {
 		s, err := readSnapshot(ctx, client, orgID)
@@ -39,10 +42,23 @@ func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report
 			return report, nil
 		}
 		if try == readTries {
-			return nil, fmt.Errorf("access: %w: %s (give the service account or key the Organization Read Only role)", ErrIncomplete, strings.Join(gaps, "; "))
+			return nil, &incompleteError{gaps: gaps, refusals: s.refusals()}
 		}
 	}
 }
+
+// An incompleteError is [ErrIncomplete], with what could not be seen and why.
+type incompleteError struct {
+	gaps     []string
+	refusals []error
+}
+
+func (e *incompleteError) Error() string {
+	const cure = "give the service account or key the Organization Read Only role"
+	return fmt.Sprintf("access: %v: %s (%s)", ErrIncomplete, strings.Join(e.gaps, "; "), cure)
+}
+
+func (e *incompleteError) Unwrap() []error { return append([]error{ErrIncomplete}, e.refusals...) }
 
 // A snapshot is Atlas's lists as they came.
 type snapshot struct {
@@ -55,6 +71,15 @@ type project struct {
 	atlasteams.Project
 	teams   []atlasteams.ProjectTeam
 	refusal *atlasteams.APIError // why its teams could not be read
+}
+
+func (s *snapshot) refusals() (refusals []error) {
+	for _, p := range s.projects {
+		if p.refusal != nil {
+			refusals = append(refusals, p.refusal)
+		}
+	}
+	return refusals
 }
 
 func readSnapshot(ctx context.Context, client *atlasteams.Client, orgID string) (*snapshot, error) {
@@ -97,7 +122,7 @@ func collect[T any](pager *atlasteams.Pager[T], into *[]T) parallel.Job {
 func (p *project) readTeams(ctx context.Context, client *atlasteams.Client) (err error) {
 	p.teams, err = client.ListProjectTeams(p.ID, nil).Collect(ctx)
 	unseen := errors.Is(err, atlasteams.ErrForbidden) || errors.Is(err, atlasteams.ErrNotFound)
-	if unseen && errors.As(err, &p.refusal) && strings.Contains(p.refusal.Path, p.ID) {
+	if unseen && blame.Of(err) == blame.Subject && errors.As(err, &p.refusal) {
 		return nil
 	}
 	return err

@@ -99,6 +99,39 @@ func TestOtherFailuresAreThemselves(t *testing.T) {
 	}
 }
 
+func TestRefusalOfAProjectIsCarried(t *testing.T) {
+	for code, status := range map[atlasteams.ErrorCode]int{
+		"USER_CANNOT_ACCESS_GROUP": 401, "ACCESS_FORBIDDEN": 403, "A_CODE_FROM_THE_FUTURE": 403, "GROUP_NOT_FOUND": 404,
+	} {
+		w := newWorld(t)
+		w.Inject(atlastest.Fault{Path: w.project, Status: status, Code: code, Times: -1})
+		_, err := access.Read(t.Context(), w.Client(), w.org)
+		var refusal *atlasteams.APIError
+		if !errors.Is(err, access.ErrIncomplete) || !errors.As(err, &refusal) || refusal.Code != code {
+			t.Errorf("%s: got %v, carrying %v", code, err, refusal)
+		}
+	}
+}
+
+func TestFailureOfEveryCallIsNotBlamedOnAProject(t *testing.T) {
+	for code, cure := range map[atlasteams.ErrorCode]string{
+		atlasteams.CodeIPAddressNotOnAccessList: "API access list",
+		atlasteams.CodeOrgRequiresAccessList:    "API access list",
+		atlasteams.CodeOrgNotFound:              "",
+	} {
+		w := newWorld(t)
+		w.Inject(atlastest.Fault{Path: w.project, Status: 403, Code: code, Times: -1})
+		_, err := access.Read(t.Context(), w.Client(), w.org)
+		var refusal *atlasteams.APIError
+		if errors.Is(err, access.ErrIncomplete) || !errors.As(err, &refusal) || !strings.Contains(err.Error(), cure) {
+			t.Errorf("%s: got %v", code, err)
+		}
+		if n := len(w.Requests()); n != 1+4 {
+			t.Errorf("%s: %d requests, want a token and one try", code, n)
+		}
+	}
+}
+
 func TestProjectDeletedMeanwhileMeansReadingAgain(t *testing.T) {
 	w := newWorld(t)
 	doomed := w.PutProject(w.org, atlasteams.Project{Name: "doomed"})

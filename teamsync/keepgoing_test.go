@@ -27,6 +27,9 @@ func TestKeepGoingUnderFaults(t *testing.T) {
 		"a full organization":              {invite(400, atlasteams.CodeMaxUsersPerOrgExceeded), "+c -a -b | +d(invite) +e(invite) | ", 5, atlasteams.ErrBadRequest},
 		"a 403 about the person":           {invite(403, atlasteams.CodeUserOrgsRestricted), "+c -a -b | +d(invite) +e(invite) | ", 5, atlasteams.ErrForbidden},
 		"throttling ends invitations":      {invite(400, atlasteams.CodeInvitationsRateLimitedIP), "+c -a -b | +d(invite) +e(invite) | ", 4, atlasteams.ErrRateLimited},
+		"under its documented code too":    {invite(400, "RATE_LIMITED_IP"), "+c -a -b | +d(invite) +e(invite) | ", 4, atlasteams.ErrRateLimited},
+		"a 403 with an unknown code":       {invite(403, "A_CODE_FROM_THE_FUTURE"), "+c -a -b | +d(invite) +e(invite) | ", 5, atlasteams.ErrForbidden},
+		"an address off the access list":   {invite(403, atlasteams.CodeIPAddressNotOnAccessList), "+c | +d(invite) +e(invite) -a -b | ", 2, atlasteams.ErrForbidden},
 		"so does a 429, once retried":      {invite(429, ""), "+c -a -b | +d(invite) +e(invite) | ", 5, atlasteams.ErrRateLimited},
 		"an invitation in doubt":           {invite(500, ""), "+c -a -b |  | +d(invite) +e(invite)", 5, atlasteams.ErrOutcomeUnknown},
 		"someone who has just left":        {atlastest.Fault{Path: add, Status: 404, Code: atlasteams.CodeUserNotInOrg}, "+d(invite) +e(invite) -a -b | +c | ", 5, atlasteams.ErrNotFound},
@@ -44,7 +47,7 @@ func TestKeepGoingUnderFaults(t *testing.T) {
 			is(t, err, tc.err)
 			equal(t, "done | not done | unknown", outcome(result), tc.outcome)
 			equal(t, "writes", w.writes(), tc.writes)
-			if result.Done != nil { // it went on, so the error names all that it passed over
+			if len(result.Done) > 1 { // it went on, so the error names all that it passed over
 				for _, change := range append(result.NotDone, result.Unknown...) {
 					says(t, err, change.Username)
 				}

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/address"
+	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
 // take makes the one write that steps share, and records what became of each.
@@ -147,19 +147,13 @@ func refusedForATeam(err error) bool {
 // concernsEveryWrite tells a failure of the credentials, the organization or the
 // way to Atlas from one that concerns a person or a team.
 func concernsEveryWrite(action Action, err error) bool {
-	var refusal *atlasteams.APIError
-	switch {
-	case errors.Is(err, atlasteams.ErrOutcomeUnknown), errors.Is(err, atlasteams.ErrInvalidArgument):
+	if errors.Is(err, atlasteams.ErrOutcomeUnknown) || errors.Is(err, atlasteams.ErrInvalidArgument) {
 		return false
-	case !errors.As(err, &refusal), strings.HasPrefix(refusal.Path, "/api/oauth/"):
-		return true // the client's retries got no connection, or no token
-	case errors.Is(err, atlasteams.ErrRateLimited):
-		return action != Invite // invitations have a limit of their own
-	case hasCode(err, atlasteams.CodeUserOrgsRestricted, atlasteams.CodeCannotDeleteLastOwner, "CANNOT_DELETE_LAST_ADMIN", "NO_ROLES_IN_ASSIGNMENT"):
-		return false // 403s about the change
 	}
-	return errors.Is(err, atlasteams.ErrUnauthorized) || errors.Is(err, atlasteams.ErrForbidden) ||
-		errors.Is(err, atlasteams.ErrUnsupportedVersion) || hasCode(err, atlasteams.CodeOrgNotFound)
+	if blame.Of(err) == blame.Budget {
+		return action != Invite // invitations have a limit of their own
+	}
+	return blame.Of(err) == blame.Everything
 }
 
 func hasCode(err error, codes ...atlasteams.ErrorCode) bool {

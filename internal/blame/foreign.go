@@ -39,7 +39,7 @@ func (e *foreignError) Error() string { return e.err.Error() }
 
 func (e *foreignError) Is(target error) bool {
 	switch target.(type) { //nolint:errorlint // this is about the target itself
-	case *sentinel:
+	case *sentinel, Scope:
 		return false
 	}
 	return errors.Is(e.err, target)
