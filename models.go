@@ -102,12 +102,13 @@ type GroupRole string
 
 // The common project roles.
 const (
-	GroupRoleOwner               GroupRole = "GROUP_OWNER"
-	GroupRoleReadOnly            GroupRole = "GROUP_READ_ONLY"
-	GroupRoleClusterManager      GroupRole = "GROUP_CLUSTER_MANAGER"
-	GroupRoleDataAccessAdmin     GroupRole = "GROUP_DATA_ACCESS_ADMIN"
-	GroupRoleDataAccessReadWrite GroupRole = "GROUP_DATA_ACCESS_READ_WRITE"
-	GroupRoleDataAccessReadOnly  GroupRole = "GROUP_DATA_ACCESS_READ_ONLY"
+	GroupRoleOwner                 GroupRole = "GROUP_OWNER"
+	GroupRoleReadOnly              GroupRole = "GROUP_READ_ONLY"
+	GroupRoleClusterManager        GroupRole = "GROUP_CLUSTER_MANAGER"
+	GroupRoleDataAccessAdmin       GroupRole = "GROUP_DATA_ACCESS_ADMIN"
+	GroupRoleDataAccessReadWrite   GroupRole = "GROUP_DATA_ACCESS_READ_WRITE"
+	GroupRoleDataAccessReadOnly    GroupRole = "GROUP_DATA_ACCESS_READ_ONLY"
+	GroupRoleStreamProcessingOwner GroupRole = "GROUP_STREAM_PROCESSING_OWNER"
 )
 
 // Project is an Atlas project, which the API calls a group.

@@ -13,30 +13,32 @@ import (
 type index struct {
 	projects map[string]atlasteams.Project
 	teams    map[string]*reason
-	orgRoles []*reason
+	orgRoles map[atlasteams.OrgRole]*reason // those met so far
 	gaps     map[string]bool
 }
 
 // report returns the report, which is whole only if there are no gaps.
 func (s *snapshot) report() (report *Report, gaps []string) {
-	owner, reader := &reason{orgRole: atlasteams.OrgRoleOwner}, &reason{orgRole: atlasteams.OrgRoleReadOnly}
-	x := index{map[string]atlasteams.Project{}, map[string]*reason{}, []*reason{owner, reader}, map[string]bool{}}
+	x := index{
+		projects: map[string]atlasteams.Project{},
+		teams:    map[string]*reason{},
+		orgRoles: map[atlasteams.OrgRole]*reason{},
+		gaps:     map[string]bool{},
+	}
 	for _, team := range s.teams {
 		x.teams[team.ID] = &reason{team: team}
 	}
 	for _, p := range s.projects {
 		x.addProject(p)
-		owner.add(p.Project, atlasteams.GroupRoleOwner)
-		reader.add(p.Project, atlasteams.GroupRoleReadOnly)
 	}
-	for _, why := range slices.AppendSeq([]*reason{owner, reader}, maps.Values(x.teams)) {
-		why.sort()
+	for _, team := range x.teams {
+		team.sort()
 	}
 
 	report = &Report{}
 	for _, user := range s.users {
 		if user.Status != atlasteams.StatusInvitationExpired && user.Status != atlasteams.StatusInvitationRejected {
-			report.people = append(report.people, person{user, x.reasonsOf(user)})
+			report.people = append(report.people, person{user: user, reasons: x.reasonsOf(user)})
 		}
 	}
 	slices.SortFunc(report.people, func(a, b person) int {
@@ -54,6 +56,20 @@ func (x index) team(id string) *reason {
 		x.gap("team %q is not in the list of teams", id)
 	}
 	return team
+}
+
+// orgRole returns what an organization role gives. Call it once every project is added.
+func (x index) orgRole(role atlasteams.OrgRole) *reason {
+	if why := x.orgRoles[role]; why != nil {
+		return why
+	}
+	why := &reason{orgRole: role}
+	for _, project := range x.projects {
+		why.add(project, givenBy(role)...)
+	}
+	why.sort()
+	x.orgRoles[role] = why
+	return why
 }
 
 func (x index) addProject(p project) {
@@ -99,9 +115,10 @@ func (x index) reasonsOf(user atlasteams.OrgUser) []*reason {
 	slices.SortFunc(reasons[1:], func(a, b *reason) int {
 		return cmp.Or(cmp.Compare(a.team.Name, b.team.Name), cmp.Compare(a.team.ID, b.team.ID))
 	})
-	for _, why := range x.orgRoles {
-		if slices.Contains(user.Roles.OrgRoles, why.orgRole) {
-			reasons = append(reasons, why)
+	for _, role := range slices.Sorted(slices.Values(user.Roles.OrgRoles)) {
+		// A blank role names nothing, and its grants would read as direct ones.
+		if role != "" && len(givenBy(role)) > 0 {
+			reasons = append(reasons, x.orgRole(role))
 		}
 	}
 	return slices.Compact(reasons)

@@ -10,6 +10,10 @@ import (
 
 // Grant is one role in one project, and why the user has it. With neither Team
 // nor OrgRole set, it was given directly.
+//
+// With OrgRole set and Role empty, the reach is unknown: Atlas has added an
+// organization role that this package does not know, and it may give anything in
+// the project, or nothing.
 type Grant struct {
 	User    atlasteams.OrgUser
 	Project atlasteams.Project
@@ -46,7 +50,7 @@ type projectRole struct {
 // same role for two reasons is two grants, because each must be revoked.
 //
 // It does no I/O. The order is by address, then by reason (direct, each team by
-// name, each organization role), then by project name and role.
+// name, each organization role by name), then by project name and role.
 func (r *Report) Grants() iter.Seq[Grant] {
 	return func(yield func(Grant) bool) {
 		for _, p := range cmp.Or(r, &Report{}).people {

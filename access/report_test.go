@@ -3,6 +3,7 @@ package access_test
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -50,9 +51,19 @@ func TestGrantsStopsWhenToldAndSendsNothing(t *testing.T) {
 // in the order that Grants promises. Atlas is seeded in another order.
 func TestPropertyGrantsMatchBruteForce(t *testing.T) {
 	names := []string{"a", "b", "c", "d"}
-	roles := []atlasteams.GroupRole{"GROUP_NEW", "GROUP_OWNER", "GROUP_READ_ONLY"}
-	orgRoles := []atlasteams.OrgRole{"ORG_MEMBER", "ORG_BILLING_ADMIN", "ORG_OWNER", "ORG_READ_ONLY"}
-	implied := map[atlasteams.OrgRole]atlasteams.GroupRole{"ORG_OWNER": "GROUP_OWNER", "ORG_READ_ONLY": "GROUP_READ_ONLY"}
+	roles := []atlasteams.GroupRole{"GROUP_NEW", "GROUP_OWNER", "GROUP_READ_ONLY", "GROUP_STREAM_PROCESSING_OWNER"}
+	implied := map[atlasteams.OrgRole][]atlasteams.GroupRole{
+		"ORG_OWNER":                   {"GROUP_OWNER"},
+		"ORG_READ_ONLY":               {"GROUP_READ_ONLY"},
+		"ORG_STREAM_PROCESSING_ADMIN": {"GROUP_READ_ONLY", "GROUP_STREAM_PROCESSING_OWNER"},
+		"ORG_NEW":                     {""}, // of unknown reach
+		"ORG_YET_NEWER":               {""},
+		"ORG_MEMBER":                  nil,
+		"ORG_GROUP_CREATOR":           nil,
+		"ORG_BILLING_ADMIN":           nil,
+		"ORG_BILLING_READ_ONLY":       nil,
+	}
+	orgRoles := slices.Sorted(maps.Keys(implied))
 	statuses := []atlasteams.MembershipStatus{"ACTIVE", "PENDING", "INVITATION_EXPIRED", "INVITATION_REJECTED"}
 
 	rapid.Check(t, func(rt *rapid.T) {
@@ -88,7 +99,7 @@ func TestPropertyGrantsMatchBruteForce(t *testing.T) {
 
 			ask := func(team string, orgRole atlasteams.OrgRole, holds func(project string, role atlasteams.GroupRole) bool) {
 				for _, project := range names {
-					for _, role := range roles {
+					for _, role := range append([]atlasteams.GroupRole{""}, roles...) {
 						if slices.Contains(statuses[:2], user.Status) && holds(project, role) {
 							want = append(want, line(user.Username, project, role, team, orgRole))
 						}
@@ -105,7 +116,7 @@ func TestPropertyGrantsMatchBruteForce(t *testing.T) {
 			}
 			for _, orgRole := range orgRoles {
 				ask("", orgRole, func(_ string, role atlasteams.GroupRole) bool {
-					return slices.Contains(user.Roles.OrgRoles, orgRole) && implied[orgRole] == role
+					return slices.Contains(user.Roles.OrgRoles, orgRole) && slices.Contains(implied[orgRole], role)
 				})
 			}
 		}

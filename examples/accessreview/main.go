@@ -57,7 +57,9 @@ func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, s
 		} else if g.OrgRole != "" {
 			reason = "organization role " + string(g.OrgRole)
 		}
-		cells := asText(g.User.Username, string(g.User.Status), g.Project.Name, g.Project.ID, string(g.Role), reason, cli.Time(g.User.LastAuth))
+		role := cmp.Or(string(g.Role), "(reach unknown)") // of an organization role that is new in Atlas
+		lastSignIn := cli.Time(g.User.LastAuth)
+		cells := asText(g.User.Username, string(g.User.Status), g.Project.Name, g.Project.ID, role, reason, lastSignIn)
 		if err := out.Write(cells); err != nil {
 			return err
 		}

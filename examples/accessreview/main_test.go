@@ -62,6 +62,15 @@ func TestGrantsStayTextAndAreWholeOrNothing(t *testing.T) {
 	clitest.Run(t, run, "-grants").Want(t, "", "Organization Read Only")
 }
 
+func TestRoleOfUnknownReachSaysSo(t *testing.T) {
+	server := clitest.Atlas(t)
+	org := server.AddOrg("One")
+	project := server.PutProject(org, atlasteams.Project{Name: "prod"})
+	server.PutUser(org, atlasteams.OrgUser{Username: "a@x.test", Roles: atlasteams.Roles{OrgRoles: []atlasteams.OrgRole{"ORG_NEW"}}})
+	header, _, _ := strings.Cut(demoGrants, "\n")
+	clitest.Run(t, run, "-grants").Want(t, header+"\na@x.test,ACTIVE,prod,"+project+",(reach unknown),organization role ORG_NEW,\n", "")
+}
+
 func TestLargestOrganizationCostsTwoRequests(t *testing.T) {
 	server := clitest.Atlas(t)
 	org := server.AddOrg("Large")
