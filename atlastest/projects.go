@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/atlasteams/atlasteams"
 )
@@ -98,10 +99,11 @@ func (s *Server) addProjectTeams(c call) *reply {
 			return refuse(http.StatusNotFound, "TEAM_NOT_IN_ORG", "Team %s is not in the project's organization.", t.TeamID)
 		case c.project.roles[t.TeamID] != nil:
 			return refuse(http.StatusConflict, "TEAM_EXISTS_IN_GROUP", "Team %s is already in the project.", t.TeamID)
-		case len(t.RoleNames) == 0:
-			return noRoles()
 		case len(c.project.roles)+len(body) > maxTeamsPerProject:
 			return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_GROUP_EXCEEDED", "A project holds at most %d teams.", maxTeamsPerProject)
+		}
+		if refusal := checkTeamRoles(t.RoleNames); refusal != nil {
+			return refusal
 		}
 	}
 	for _, t := range body {
@@ -115,8 +117,8 @@ func (s *Server) updateProjectTeam(c call) *reply {
 	if refusal := c.decode(&body); refusal != nil {
 		return refusal
 	}
-	if len(body.RoleNames) == 0 {
-		return noRoles()
+	if refusal := checkTeamRoles(body.RoleNames); refusal != nil {
+		return refusal
 	}
 	c.project.roles[c.team.id] = body.RoleNames
 	return s.listProjectTeams(c)
@@ -127,6 +129,15 @@ func (s *Server) removeProjectTeam(c call) *reply {
 	return success(http.StatusNoContent, nil)
 }
 
-func noRoles() *reply {
-	return refuse(http.StatusForbidden, "NO_ROLES_IN_ASSIGNMENT", "A team needs at least one role in a project.")
+// checkTeamRoles returns the refusal of a team's roles in a project, or nil.
+func checkTeamRoles(roles []string) *reply {
+	if len(roles) == 0 {
+		return refuse(http.StatusForbidden, "NO_ROLES_IN_ASSIGNMENT", "A team needs at least one role in a project.")
+	}
+	for _, role := range roles {
+		if strings.HasPrefix(role, "ORG_") { // Atlas's code for this is not documented
+			return invalid("%s is a role in an organization, not in a project.", role)
+		}
+	}
+	return nil
 }

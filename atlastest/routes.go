@@ -46,7 +46,7 @@ var routes = map[string]route{
 	"POST orgs/{org}/teams/{team}:addUser":    {[]string{usersVersion}, 1200, (*Server).addTeamUser},
 	"POST orgs/{org}/teams/{team}:removeUser": {[]string{usersVersion}, 1200, (*Server).removeTeamUser},
 	"DELETE orgs/{org}/users/{user}":          {[]string{firstVersion, usersVersion}, 500, (*Server).removeOrgUser},
-	"GET orgs/{org}/groups":                   {[]string{firstVersion}, 1200, (*Server).listProjects},
+	"GET orgs/{org}/groups":                   {[]string{firstVersion}, 500, (*Server).listProjects},
 	"GET groups/{project}/teams":              {[]string{firstVersion}, 1200, (*Server).listProjectTeams},
 	"POST groups/{project}/teams":             {[]string{firstVersion}, 1200, (*Server).addProjectTeams},
 	"PATCH groups/{project}/teams/{team}":     {[]string{firstVersion}, 1200, (*Server).updateProjectTeam},

@@ -203,3 +203,34 @@ func TestClientWaitsOnlyAMomentBetweenRetries(t *testing.T) {
 		}
 	})
 }
+
+func TestOrganizationRoleIsRefusedInAProject(t *testing.T) {
+	server, org := start(t, atlastest.Config{})
+	client, project := server.Client(), server.PutProject(org, atlasteams.Project{Name: "prod"})
+	inside, outside := server.AddTeam(org, "inside"), server.AddTeam(org, "outside")
+	server.PutProjectTeam(project, inside, atlasteams.GroupRoleReadOnly)
+
+	roles := []atlasteams.GroupRole{atlasteams.GroupRoleOwner, "ORG_OWNER"}
+	for _, err := range []error{
+		client.AddProjectTeam(t.Context(), project, outside, roles), client.UpdateProjectTeam(t.Context(), project, inside, roles),
+	} {
+		if !errors.Is(err, atlasteams.ErrBadRequest) || !strings.Contains(err.Error(), "ORG_OWNER") {
+			t.Errorf("got %v", err)
+		}
+	}
+	teams, err := client.ListProjectTeams(project, nil).Collect(t.Context())
+	if got, want := fmt.Sprint(teams, err), "[{"+inside+" [GROUP_READ_ONLY]}] <nil>"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestBucketsOfTheProjectCalls(t *testing.T) {
+	server, org := start(t, atlastest.Config{})
+	project := server.PutProject(org, atlasteams.Project{Name: "prod"})
+	for uri, want := range map[string]string{orgs + "/" + org + "/groups": "500", "/api/atlas/v2/groups/" + project + "/teams": "1200"} {
+		_, header := raw(t, server, http.MethodGet, uri, signer(t, server)(http.MethodGet, uri, atlastest.PrivateKey, 1))
+		if got := header.Get("RateLimit-Limit"); got != want {
+			t.Errorf("%s: a bucket of %s, want %s", uri, got, want)
+		}
+	}
+}
