@@ -139,13 +139,13 @@ func ExampleAPIError() {
 
 func offboard(ctx context.Context, client *atlasteams.Client, orgID, address string) error {
 	user, err := client.GetOrgUserByName(ctx, orgID, address)
+	if err == nil {
+		err = client.RemoveOrgUser(ctx, orgID, user.ID)
+	}
 	if errors.Is(err, atlasteams.ErrNotFound) {
-		return nil // already gone
+		return nil // already gone, whichever call found it so
 	}
-	if err != nil {
-		return err
-	}
-	return client.RemoveOrgUser(ctx, orgID, user.ID)
+	return err
 }
 
 func Example_offboarding() {

@@ -3,6 +3,7 @@ package atlasteams
 import (
 	"context"
 	"net/http"
+	"slices"
 
 	"github.com/atlasteams/atlasteams/internal/address"
 )
@@ -55,6 +56,9 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 		if live, lapsed = usersNamed(users, username); live != nil {
 			break
 		}
+		if i := slices.IndexFunc(users, lacksUsername); i >= 0 {
+			return nil, r.errorf("%w: user %q has no username, so may be %s", ErrInvalidResponse, users[i].ID, username)
+		}
 	}
 	switch {
 	case len(live) > 1:
@@ -66,6 +70,8 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 	}
 	return nil, r.errorf("%w: nobody has the address %s", ErrNotFound, username)
 }
+
+func lacksUsername(user OrgUser) bool { return address.Key(user.Username) == "" }
 
 func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 	key := address.Key(username)
@@ -83,7 +89,8 @@ func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 
 // RemoveOrgUser takes a user out of an organization, with all their teams and
 // roles in it. From API version 2025-02-19 it also withdraws an invitation.
-// Atlas refuses to remove the last owner, with [CodeCannotDeleteLastOwner].
+// Atlas refuses to remove the last owner, with [ErrForbidden]. It does not say under
+// which code: [CodeCannotDeleteLastAdmin] and [CodeCannotDeleteLastOwner] both fit.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorguser
 func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error {

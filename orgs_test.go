@@ -60,6 +60,9 @@ func TestGetOrgUserByName(t *testing.T) {
 		"one that shows only the lapsed":    {lapsed, lapsed + "," + live, "live", 2, nil},
 		"a lapsed invitation alone":         {lapsed, lapsed, "lapsed", 2, nil},
 		"only a stranger":                   {stranger, stranger, "", 2, atlasteams.ErrNotFound},
+		"a user with no address may be him": {"", stranger + `,{"id":"nameless"}`, "", 2, atlasteams.ErrInvalidResponse},
+		"even beside his lapsed invitation": {lapsed + "," + user("nameless", " ", "ACTIVE"), lapsed, "", 1, atlasteams.ErrInvalidResponse},
+		"but hides nobody who is found":     {`{"id":"nameless"},` + live, "", "live", 1, nil},
 		"two live users is not a coin toss": {live + "," + user("twin", "BOB@x.test", "ACTIVE"), "", "", 1, atlasteams.ErrInvalidResponse},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -90,6 +93,18 @@ func TestWrongOrganizationDoesNotReadAsNobody(t *testing.T) {
 	equal(t, "code", apiError(t, err).Code, atlasteams.CodeOrgNotFound)
 	w.Inject(atlastest.Fault{Status: 406})
 	matches(t, errorOf(w.client.GetOrgUserByName(t.Context(), w.org, w.members[0])), atlasteams.ErrUnsupportedVersion)
+}
+
+func TestOffboardingSomeoneWhoLeavesMeanwhileSucceeds(t *testing.T) {
+	w := newWorld(t, 1, serviceAccount)
+	w.OnRequest(func(r atlastest.Request) *atlastest.Fault {
+		if r.Method == http.MethodDelete {
+			w.RemoveUser(w.org, w.members[0])
+		}
+		return nil
+	})
+	noError(t, offboard(t.Context(), w.client, w.org, w.members[0]))
+	equal(t, "the removal's status", w.calls()[1].Status, http.StatusNotFound)
 }
 
 func TestRemoveOrgUser(t *testing.T) {
