@@ -24,12 +24,11 @@ const (
 type serviceAccount struct {
 	cfg    *config
 	wire   http.RoundTripper
-	retry  func(http.RoundTripper) http.RoundTripper
 	tokens *transport.Tokens
 }
 
-func newServiceAccount(cfg *config, wire http.RoundTripper, retry func(http.RoundTripper) http.RoundTripper) *serviceAccount {
-	a := &serviceAccount{cfg: cfg, wire: wire, retry: retry}
+func newServiceAccount(cfg *config, wire http.RoundTripper) *serviceAccount {
+	a := &serviceAccount{cfg: cfg, wire: wire}
 	a.tokens = transport.NewTokens(a.mint)
 	return a
 }
@@ -52,6 +51,9 @@ func (a *serviceAccount) mint(ctx context.Context) (*oauth2.Token, error) {
 }
 
 func (a *serviceAccount) revoke(ctx context.Context) error {
+	policy := a.cfg.retry
+	policy.RepeatFor = closeGrace // revoking twice does no harm
+	policy.Refill = 0             // a program that is ending should not wait a minute on a guess
 	return a.tokens.Release(ctx, func(token string) error {
 		form := url.Values{"token": {token}, "token_type_hint": {"access_token"}}
 		req, err := http.NewRequestWithContext(ctx, http.MethodPost, a.cfg.baseURL+revokePath, strings.NewReader(form.Encode()))
@@ -60,7 +62,8 @@ func (a *serviceAccount) revoke(ctx context.Context) error {
 		}
 		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		req.SetBasicAuth(url.QueryEscape(a.cfg.auth.id), url.QueryEscape(a.cfg.auth.secret)) // as oauth2 does, after RFC 6749
-		resp, err := a.retry(transport.Redact(a.wire, a.cfg.auth.secret, token)).RoundTrip(req)
+		wire := transport.Redact(a.wire, a.cfg.auth.secret, token)
+		resp, err := a.cfg.retrying(wire, policy).RoundTrip(req)
 		return request{method: http.MethodPost, path: revokePath}.failure(ctx, resp, err)
 	})
 }

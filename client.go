@@ -56,9 +56,6 @@ func (c *Client) assemble(cfg *config) {
 		own := transport.NewDefault()
 		base, c.closeIdle = own, own.CloseIdleConnections
 	}
-	retry := func(next http.RoundTripper) http.RoundTripper {
-		return transport.Retry(transport.Timeout(next, cfg.attemptTimeout), transport.Policy(cfg.retry), cfg.logger)
-	}
 
 	wire := transport.ReadBody(transport.Send(base, cfg.userAgent))
 	api := wire
@@ -73,13 +70,19 @@ func (c *Client) assemble(cfg *config) {
 	case authTokenSource:
 		api = transport.Bearer(api, sourceTokens(cfg.auth.source), lacksRole)
 	case authServiceAccount:
-		account := newServiceAccount(cfg, wire, retry)
+		account := newServiceAccount(cfg, wire)
 		api, c.revoke = transport.Bearer(api, account.tokens, lacksRole), account.revoke
 	}
-	c.roundTrip = retry(api).RoundTrip
+	c.roundTrip = cfg.retrying(api, cfg.retry).RoundTrip
 }
 
-// closeGrace is the time that Close takes for itself if its context has ended.
+// retrying puts the first two layers of the chain above next.
+func (cfg *config) retrying(next http.RoundTripper, policy transport.Policy) http.RoundTripper {
+	return transport.Retry(transport.Timeout(next, cfg.attemptTimeout), policy, cfg.logger)
+}
+
+// closeGrace is the time that Close takes for itself: to retry a revocation that
+// failed, and to revoke at all if its context has ended.
 const closeGrace = 5 * time.Second
 
 // Close revokes the tokens that this client minted, and closes the idle
@@ -87,6 +90,7 @@ const closeGrace = 5 * time.Second
 // so short-lived programs should call it. A token from [WithTokenSource] or
 // the environment is left alone.
 //
+// A revocation that meets a 5xx or a lost connection is retried for up to 5 s.
 // If ctx has ended already, Close still revokes, and takes up to 5 s to do so.
 // It may be called again, and a client used after it mints a new token.
 func (c *Client) Close(ctx context.Context) error {

@@ -2,7 +2,10 @@ package atlasteams_test
 
 import (
 	"context"
+	"net/http"
+	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/atlasteams/atlasteams"
@@ -15,12 +18,12 @@ func TestClose(t *testing.T) {
 	equal(t, "requests with no token to revoke", len(w.Requests()), 0)
 
 	w.warm(t)
-	w.Inject(atlastest.Fault{Path: "oauth/revoke", Status: 500})
+	w.Inject(atlastest.Fault{Path: "oauth/revoke", Status: 500, Times: 5})
 	matches(t, w.client.Close(t.Context()), atlasteams.ErrServer)
 	equal(t, "live tokens after a failure", w.LiveTokens(), 1)
 	noError(t, w.client.Close(t.Context()))
 	noError(t, w.client.Close(t.Context()))
-	equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 2})
+	equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 6})
 
 	// A token that is still on its way, for a caller who has left, is revoked too.
 	ctx, cancel := context.WithCancel(t.Context())
@@ -30,7 +33,7 @@ func TestClose(t *testing.T) {
 	})
 	matches(t, errorOf(w.users(0).Collect(ctx)), context.Canceled)
 	noError(t, w.client.Close(t.Context()))
-	equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 3})
+	equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 7})
 }
 
 func TestCloseRevokesAfterItsContextHasEnded(t *testing.T) {
@@ -49,6 +52,43 @@ func TestCloseRevokesATokenThatWasDropped(t *testing.T) {
 	equal(t, "live tokens", w.LiveTokens(), 2)
 	noError(t, w.client.Close(t.Context()))
 	equal(t, "live tokens after Close", w.LiveTokens(), 0)
+}
+
+func TestRevokingIsRetried(t *testing.T) {
+	for _, fault := range []atlastest.Fault{{Status: 503}, {Drop: true}, {Status: 502, Commit: true}} {
+		w := newWorld(t, 1, serviceAccount)
+		w.warm(t)
+		fault.Path = "oauth/revoke"
+		w.Inject(fault)
+		noError(t, w.client.Close(t.Context()))
+		equal(t, "live tokens and revocations", []int{w.LiveTokens(), w.count("/revoke")}, []int{0, 2})
+	}
+}
+
+func TestRetriesOfRevokingEndWithinFiveSeconds(t *testing.T) {
+	for _, ended := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			var m mint
+			revocations := 0
+			client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+				if strings.HasSuffix(req.URL.Path, "/revoke") {
+					revocations++
+					return respond(503, ""), nil
+				}
+				return m.roundTrip(req)
+			}, serviceAccount)
+			noError(t, errorOf(collect(t, client)))
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			if ended {
+				cancel()
+			}
+			start := time.Now()
+			matches(t, client.Close(ctx), atlasteams.ErrServer)
+			within(t, time.Since(start), time.Second, 5*time.Second)
+			equal(t, "it was retried", revocations >= 3, true)
+		})
+	}
 }
 
 func TestZeroValuesAreInvalid(t *testing.T) {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"golang.org/x/oauth2"
+
+	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
 const (
@@ -16,6 +18,9 @@ const (
 	defaultMinWait        = 500 * time.Millisecond
 	defaultMaxWait        = 90 * time.Second
 	defaultAttemptTimeout = 30 * time.Second
+
+	// refillPeriod is how long one of Atlas's request budgets can stay empty.
+	refillPeriod = time.Minute
 )
 
 // Option configures [NewClient]. Of two that set the same thing, the later wins.
@@ -31,7 +36,7 @@ type config struct {
 	logger           *slog.Logger
 	version          string
 	envelope, pretty bool
-	retry            RetryPolicy
+	retry            transport.Policy
 	attemptTimeout   time.Duration
 }
 
@@ -54,7 +59,12 @@ func newConfig(opts []Option) (*config, error) {
 	cfg := &config{
 		userAgent: "atlasteams",
 		version:   defaultVersion,
-		retry:     RetryPolicy{MaxRetries: defaultRetries, MinWait: defaultMinWait, MaxWait: defaultMaxWait},
+		retry: transport.Policy{
+			MaxRetries: defaultRetries,
+			MinWait:    defaultMinWait,
+			MaxWait:    defaultMaxWait,
+			Refill:     refillPeriod,
+		},
 	}
 	for i, opt := range opts {
 		if opt == nil {
@@ -196,7 +206,9 @@ type RetryPolicy struct {
 	MaxWait time.Duration
 }
 
-// WithRetry replaces the default policy: 4 retries, with the default waits.
+// WithRetry replaces the default policy: 4 retries, with the default waits. Only
+// the default policy waits longer after a 429 with no Retry-After, so as to outlast
+// the minute for which Atlas's request budget can stay empty.
 func WithRetry(policy RetryPolicy) Option {
 	return func(cfg *config) error {
 		p := policy
@@ -205,7 +217,7 @@ func WithRetry(policy RetryPolicy) Option {
 		if p.MaxRetries < 0 || p.MinWait < 0 || p.MinWait > p.MaxWait {
 			return invalidf("the retry policy needs MaxRetries >= 0 and 0 <= MinWait <= MaxWait, not %+v", policy)
 		}
-		cfg.retry = p
+		cfg.retry = transport.Policy{MaxRetries: p.MaxRetries, MinWait: p.MinWait, MaxWait: p.MaxWait}
 		return nil
 	}
 }

@@ -141,11 +141,15 @@ func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, erro
 // failure turns the outcome of a round trip into the caller's error, or nil.
 func (r request) failure(ctx context.Context, resp *http.Response, err error) error {
 	var tokenErr *transport.TokenError
+	var late *transport.OutOfTimeError
 	switch {
 	case err == nil && transport.Succeeded(resp):
 		return nil
 	case err == nil:
 		return newAPIError(r, resp)
+	case errors.As(err, &late):
+		refusal := r.failure(ctx, late.Response, late.Err)
+		return fmt.Errorf("%w; no time to wait for a retry: %w", refusal, context.DeadlineExceeded)
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
 		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
 	case errors.As(err, new(transport.BadAnswerError)):

@@ -179,6 +179,67 @@ func TestRetryAfter(t *testing.T) {
 	}
 }
 
+// inTurn answers with each status once, and then with the last for good.
+func inTurn(statuses ...int) roundTripper {
+	return func(*http.Request) (*http.Response, error) {
+		status := statuses[0]
+		if len(statuses) > 1 {
+			statuses = statuses[1:]
+		}
+		return respond(status, ""), nil
+	}
+}
+
+func sum(waits []time.Duration) (total time.Duration) {
+	for _, wait := range waits {
+		total += wait
+	}
+	return total
+}
+
+func TestBare429IsWaitedOutForARefill(t *testing.T) {
+	for _, statuses := range [][]int{{429}, {503, 429}, {503, 503, 429}, {503, 503, 503, 429}, {429, 429, 503, 429}} {
+		synctest.Test(t, func(t *testing.T) {
+			waits, tail, err := timed(t.Context(), t, inTurn(statuses...))
+			matches(t, err, atlasteams.ErrRateLimited)
+			equal(t, "retries, and wait after the last", []int{len(waits), int(tail)}, []int{4, 0})
+			within(t, waits[0], 500*time.Millisecond, 750*time.Millisecond)
+			within(t, sum(waits[len(statuses)-1:]), time.Minute, 105*time.Second)
+		})
+	}
+}
+
+func TestCallersPolicyKeepsItsWaitsAfterA429(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		waits, _, err := timed(t.Context(), t, always(429, ""), atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 4}))
+		matches(t, err, atlasteams.ErrRateLimited)
+		within(t, sum(waits), 7500*time.Millisecond, 11250*time.Millisecond)
+	})
+}
+
+func TestDeadlineDuringAThrottle(t *testing.T) {
+	for _, auth := range []atlasteams.Option{apiKey, serviceAccount} {
+		for _, deadline := range []time.Duration{time.Millisecond, 3 * time.Second, 33 * time.Second} {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, cancel := context.WithTimeout(t.Context(), deadline)
+				defer cancel()
+				err := stubClient(t, always(429, ""), auth).DeleteTeam(ctx, anOrg, aTeam)
+				matches(t, err, atlasteams.ErrRateLimited, context.DeadlineExceeded)
+				equal(t, "status", apiError(t, err).StatusCode, 429)
+				noError(t, ctx.Err()) // it did not wait for nothing
+			})
+		}
+	}
+}
+
+func TestDeadlineTooNearForARefillStillGetsShortWaits(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+		defer cancel()
+		noError(t, stubClient(t, inTurn(429, 429, 429, 429, 204), apiKey).DeleteTeam(ctx, anOrg, aTeam))
+	})
+}
+
 func hang(req *http.Request) (*http.Response, error) {
 	<-req.Context().Done()
 	return nil, context.Cause(req.Context())

@@ -109,7 +109,7 @@ func TestWriteThatIsCutShort(t *testing.T) {
 	}{
 		"by the attempt timeout is in doubt": {hang, time.Hour, 1, []error{atlasteams.ErrOutcomeUnknown}},
 		"by its context is in doubt":         {hang, time.Second, 1, []error{atlasteams.ErrOutcomeUnknown}},
-		"while throttled did not happen":     {always(429, ""), time.Millisecond, 1, nil},
+		"while throttled did not happen":     {always(429, ""), time.Millisecond, 1, []error{atlasteams.ErrRateLimited}},
 		"before it starts did not happen":    {hang, 0, 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -2,16 +2,10 @@ package transport
 
 import (
 	"context"
-	"crypto/tls"
-	"crypto/x509"
-	"errors"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"net"
 	"net/http"
-	"regexp"
-	"strings"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
@@ -21,7 +15,22 @@ import (
 type Policy struct {
 	MaxRetries       int
 	MinWait, MaxWait time.Duration
+	// Refill, if set, is how long the server's request budget can stay empty.
+	// The retries after a 429 with no Retry-After then outlast it.
+	Refill time.Duration
+	// RepeatFor, if set, says that a write is safe to repeat. It is then retried
+	// as a read is, until this long after its first attempt began.
+	RepeatFor time.Duration
 }
+
+// OutOfTimeError reports a 429 whose retry would have come after the context's
+// deadline. It holds the outcome of that last attempt.
+type OutOfTimeError struct {
+	Response *http.Response
+	Err      error
+}
+
+func (e *OutOfTimeError) Error() string { return "no time is left to wait out a 429" }
 
 // Retry repeats a read that failed for a transient reason, and a write that
 // surely had no effect. When it gives up, it returns the last answer as it is.
@@ -30,9 +39,9 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 	return layer(func(req *http.Request) (*http.Response, error) {
 		retryable, err := retryablehttp.FromRequest(req)
 		if err != nil {
-			return nil, unsentError{err}
+			return nil, unsentError{error: err}
 		}
-		c := &call{Policy: policy, req: req, logger: logger}
+		c := &call{Policy: policy, req: req, logger: logger, began: time.Now()}
 		resp, err := (&retryablehttp.Client{
 			HTTPClient:     client,
 			RetryMax:       policy.MaxRetries,
@@ -41,8 +50,11 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 			Backoff:        func(_, _ time.Duration, _ int, _ *http.Response) time.Duration { return c.wait },
 			ErrorHandler:   retryablehttp.PassthroughErrorHandler,
 		}).Do(retryable)
-		if c.waitingAfter != "" {
-			return nil, unsentError{fmt.Errorf("%w while waiting to retry after %s", err, c.waitingAfter)}
+		switch {
+		case c.waitingAfter != "":
+			return nil, unsentError{error: fmt.Errorf("%w while waiting to retry after %s", err, c.waitingAfter)}
+		case c.outOfTime:
+			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: withoutURL(err)}}
 		}
 		return resp, withoutURL(err)
 	})
@@ -53,48 +65,53 @@ type call struct {
 	Policy
 	req    *http.Request
 	logger *slog.Logger
+	began  time.Time
 
-	attempts     int
-	started      time.Time
-	wait         time.Duration
-	waitingAfter string // between attempts, how the last one failed
+	attempts       int
+	attemptBegan   time.Time
+	wait           time.Duration
+	waitingAfter   string // between attempts, how the last one failed
+	awaitingRefill bool   // the last wait was for the budget to refill
+	outOfTime      bool
 }
 
 func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 	c.attempts++
-	c.started, c.waitingAfter = time.Now(), ""
+	c.attemptBegan = time.Now()
+	c.waitingAfter = ""
 }
 
 // check decides whether to try again, and sets how long to wait first.
 func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
-	err = withoutURL(err)
-	// After a 429, or a failure before sending, even a write may go again.
-	repeatable := c.req.Method == http.MethodGet || Unsent(err) ||
-		err == nil && resp.StatusCode == http.StatusTooManyRequests
-	if tokenErr := new(TokenError); errors.As(err, &tokenErr) {
-		resp = tokenErr.Response
-	}
-
-	var outcome slog.Attr
-	var transient bool
-	var retryAfter time.Duration
-	if resp != nil {
-		outcome, transient, retryAfter = slog.Int("status", resp.StatusCode), transientStatus(resp.StatusCode), RetryAfter(resp.Header)
-	} else {
-		outcome, transient = slog.String("error", withoutAddresses(err.Error())), transientError(err) && ctx.Err() == nil
-	}
-	c.log(ctx, slog.LevelDebug, "atlas attempt", outcome, slog.Duration("duration", time.Since(c.started)))
-	if !repeatable || !transient || c.attempts > c.MaxRetries || retryAfter > c.MaxWait {
+	last := newOutcome(ctx, resp, withoutURL(err))
+	c.log(ctx, slog.LevelDebug, "atlas attempt", last.summary, slog.Duration("duration", time.Since(c.attemptBegan)))
+	if !last.transient || c.attempts > c.MaxRetries || last.retryAfter > c.MaxWait {
 		return false, nil
 	}
 
-	c.wait = c.backoff(retryAfter)
-	if deadline, ok := ctx.Deadline(); ok && retryAfter > 0 && c.wait >= time.Until(deadline) {
+	c.setWait(ctx, last)
+	safeToRepeat := c.req.Method == http.MethodGet || time.Since(c.began)+c.wait < c.RepeatFor
+	if !safeToRepeat && !last.noEffect {
 		return false, nil
 	}
-	c.waitingAfter = outcome.String()
-	c.log(ctx, slog.LevelInfo, "atlas retry wait", outcome, slog.Duration("wait", c.wait))
+	toldToWait := last.throttled || last.retryAfter > 0
+	if toldToWait && !hasTime(ctx, c.wait) {
+		c.outOfTime = last.retryAfter == 0 // otherwise the answer itself says why it was not retried
+		return false, nil
+	}
+	c.waitingAfter = last.summary.String()
+	c.log(ctx, slog.LevelInfo, "atlas retry wait", last.summary, slog.Duration("wait", c.wait))
 	return true, nil
+}
+
+// setWait backs off, and adds a wait for the refill if the deadline allows it.
+func (c *call) setWait(ctx context.Context, last outcome) {
+	c.wait = c.backoff(last.retryAfter)
+	extra := c.refillWait(last)
+	c.awaitingRefill = extra > 0 && hasTime(ctx, c.wait+extra)
+	if c.awaitingRefill {
+		c.wait += extra
+	}
 }
 
 // backoff doubles MinWait for each attempt, raises that to retryAfter, and
@@ -108,35 +125,33 @@ func (c *call) backoff(retryAfter time.Duration) time.Duration {
 	return wait + rand.N(min(base/2, c.MaxWait-wait)+1) //nolint:gosec // jitter needs no secrecy
 }
 
-func (c *call) log(ctx context.Context, level slog.Level, message string, outcome, timing slog.Attr) {
+// refillWait is what a 429 that names no wait adds to the backoff.
+//
+// The steps are half a period each, and do not double. Other requests can drain
+// a refill in seconds, so an attempt that just missed one must be followed by
+// an attempt just after the next.
+func (c *call) refillWait(last outcome) time.Duration {
+	switch {
+	case !last.throttled || last.retryAfter > 0:
+		return 0
+	case c.attempts == 1: // the throttle may be brief
+		return 0
+	case c.attempts == c.MaxRetries && !c.awaitingRefill: // this wait is the only one
+		return c.Refill
+	}
+	return c.Refill / 2
+}
+
+func hasTime(ctx context.Context, wait time.Duration) bool {
+	deadline, ok := ctx.Deadline()
+	return !ok || wait < time.Until(deadline)
+}
+
+func (c *call) log(ctx context.Context, level slog.Level, message string, summary, timing slog.Attr) {
 	if c.logger.Enabled(ctx, level) {
 		c.logger.LogAttrs(ctx, level, message,
 			slog.String("method", c.req.Method),
 			slog.String("url", withoutAddresses(c.req.URL.RequestURI())),
-			slog.Int("attempt", c.attempts), outcome, timing)
+			slog.Int("attempt", c.attempts), summary, timing)
 	}
-}
-
-var emailAddress = regexp.MustCompile(`[^\s/"=&?]*(@|%40)[^\s/"=&?]*`)
-
-func withoutAddresses(text string) string { return emailAddress.ReplaceAllString(text, "[redacted]") }
-
-func transientStatus(status int) bool {
-	return status == http.StatusTooManyRequests || status/100 == 5 && status != http.StatusNotImplemented
-}
-
-func transientError(err error) bool {
-	if tokenErr := new(TokenError); errors.As(err, &tokenErr) && !tokenErr.network {
-		return false
-	}
-	return !errors.As(err, new(BadAnswerError)) && !isCertificateError(err)
-}
-
-func isCertificateError(err error) bool {
-	// A server's refusal of our certificate comes as a TLS alert of no exported type.
-	if op := new(net.OpError); errors.As(err, &op) && op.Op == "remote error" {
-		return strings.Contains(op.Err.Error(), "certificate")
-	}
-	return errors.As(err, new(*tls.CertificateVerificationError)) || errors.As(err, new(x509.UnknownAuthorityError)) ||
-		errors.As(err, new(x509.HostnameError)) || errors.As(err, new(x509.CertificateInvalidError))
 }
