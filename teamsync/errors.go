@@ -23,7 +23,14 @@ var (
 var (
 	errEmptyList    = fmt.Errorf("%w: %w; set AllowEmpty if the team should have no members", atlasteams.ErrInvalidArgument, ErrEmptyList)
 	errNobodyWanted = errors.New("none of the wanted people is in the team")
+	errProtected    = fmt.Errorf("%w: they are wanted or in Keep", atlasteams.ErrInvalidArgument)
+	errThrottled    = errors.New("not sent, because an earlier invitation was throttled")
+	errOutage       = fmt.Errorf("teamsync: stopped after %d writes in a row that Atlas neither answered nor showed", maxSilences)
 )
+
+func invalidf(format string, args ...any) error {
+	return fmt.Errorf("teamsync: %w: %s", atlasteams.ErrInvalidArgument, fmt.Sprintf(format, args...))
+}
 
 func unclearError(entries []string) error {
 	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q", atlasteams.ErrInvalidArgument, entries)

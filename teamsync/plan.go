@@ -59,9 +59,9 @@ type Change struct {
 // Plan is the changes that make teams match their lists. Only [NewPlan] and
 // [NewOrgPlan] make one. It reflects Atlas as it was read, so apply it promptly.
 type Plan struct {
-	// Changes are team by team, each in the order of writing: additions first, so
-	// that the team is never empty, except that a full team loses one before it
-	// gains one.
+	// Changes are team by team: additions first, so that the team is never empty,
+	// except that a full team loses one before it gains one. A caller may strike
+	// some before applying the plan.
 	Changes []Change
 	// Unchanged is the number of members who stay, summed over the teams.
 	Unchanged int
@@ -73,18 +73,19 @@ type Plan struct {
 	inviteRoles []atlasteams.OrgRole
 	keepGoing   bool
 	teams       []*team
-	declined    map[string]bool // the keys of those who rejected an invitation
+	keep        people
+	declined    people            // those who rejected an invitation
+	keyOfID     map[string]string // of each user who was read
 }
 
 // A team is what a plan remembers of one of its teams.
 type team struct {
-	id    string          // empty if Atlas has no such team
-	label atlasteams.Team // what its changes have as their Team
-	// anchored means that removals are safe: someone wanted is in the team, or
-	// it is meant to be empty.
-	anchored bool
-	full     bool     // as it was read
-	notes    []string // what was left out, for the printed plan
+	id         string          // empty if Atlas has no such team
+	label      atlasteams.Team // what its changes have as their Team
+	wanted     people          // nil if its list was set aside
+	found      people          // its members, as it was read
+	meantEmpty bool            // its list is empty, under AllowEmpty
+	notes      []string        // what was left out, for the printed plan
 }
 
 // NewPlan works out how to make a team hold exactly the users with the given
@@ -107,7 +108,7 @@ func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID strin
 	if p.lacksAddresses(usernames) && !p.keepGoing {
 		return nil, t.wrap(errEmptyList)
 	}
-	members, err := p.readMembers(ctx, t)
+	members, err := p.readMembers(ctx, teamID)
 	if err != nil {
 		return nil, err
 	}

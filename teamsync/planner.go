@@ -14,10 +14,9 @@ type planner struct {
 	*Plan
 	opts Options
 
-	known    map[string]atlasteams.OrgUser // by the key of their address, like the next three
-	keep     map[string]bool
-	reported map[string]bool // those who are in outsiders
-	turn     map[string]int  // the order in which invitations are sent
+	known    map[string]atlasteams.OrgUser // by the key of their address, like turn
+	turn     map[string]int                // the order in which invitations are sent
+	reported people                        // those who are in outsiders
 
 	outsiders []Outsider
 	problems  []error // each fails the plan, or under KeepGoing is set aside
@@ -28,24 +27,36 @@ func newPlanner(client *atlasteams.Client, orgID string, opts *Options) (*planne
 	o := *cmp.Or(opts, &Options{})
 	switch {
 	case client == nil:
-		return nil, fmt.Errorf("teamsync: %w: the client must not be nil", atlasteams.ErrInvalidArgument)
+		return nil, invalidf("the client must not be nil")
 	case o.MaxRemovals < 0:
-		return nil, fmt.Errorf("teamsync: %w: MaxRemovals must be 0 or more, not %d", atlasteams.ErrInvalidArgument, o.MaxRemovals)
+		return nil, invalidf("MaxRemovals must be 0 or more, not %d", o.MaxRemovals)
 	}
-	plan := &Plan{client: client, orgID: orgID, inviteRoles: slices.Clone(o.InviteRoles), keepGoing: o.KeepGoing, declined: map[string]bool{}}
+	plan := &Plan{
+		client:      client,
+		orgID:       orgID,
+		inviteRoles: slices.Clone(o.InviteRoles),
+		keepGoing:   o.KeepGoing,
+		declined:    people{},
+		keyOfID:     map[string]string{},
+	}
 	if len(plan.inviteRoles) == 0 {
 		plan.inviteRoles = []atlasteams.OrgRole{atlasteams.OrgRoleMember}
 	}
 	return &planner{
-		Plan: plan, opts: o,
-		known: map[string]atlasteams.OrgUser{}, keep: map[string]bool{}, reported: map[string]bool{}, turn: map[string]int{},
+		Plan:     plan,
+		opts:     o,
+		known:    map[string]atlasteams.OrgUser{},
+		turn:     map[string]int{},
+		reported: people{},
 	}, nil
 }
 
 // learn notes users of the organization. A lapsed invitation never hides a live user.
 func (p *planner) learn(users []atlasteams.OrgUser) {
 	for _, user := range users {
-		if key := address.Key(user.Username); key != "" && !inOrg(p.known[key]) {
+		key := address.Key(user.Username)
+		p.keyOfID[user.ID] = key
+		if key != "" && !inOrg(p.known[key]) {
 			p.known[key] = user
 		}
 	}
@@ -86,9 +97,7 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 	if unclear != nil { // it could be meant for a member of any team
 		return nil, fmt.Errorf("teamsync: Keep: %w", unclearError(unclear))
 	}
-	for _, kept := range keep {
-		p.keep[address.Key(kept)] = true
-	}
+	p.keep = peopleNamed(keep)
 	for _, t := range targets {
 		p.teams = append(p.teams, t.team)
 		p.planTeam(t)
@@ -110,6 +119,7 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 
 func (p *planner) planTeam(t target) {
 	p.Unchanged += len(t.members)
+	t.found = peopleAmong(t.members)
 	wanted, unclear := p.resolve(t.entries)
 	switch {
 	case p.lacksAddresses(t.entries):
@@ -120,17 +130,17 @@ func (p *planner) planTeam(t target) {
 		return
 	}
 
-	missing, removals := p.compare(t, wanted)
-	additions := p.additions(t.team, missing)
+	t.wanted = peopleNamed(wanted)
+	t.meantEmpty = len(wanted) == 0
+	additions := p.additions(t.team, slices.DeleteFunc(wanted, t.found.has))
+	removals := p.leavers(t)
 	// A team that is over the limit already has had it raised, by an unknown amount.
 	if room := teamLimit - len(t.members) + len(removals); len(additions) > room && len(t.members) <= teamLimit {
 		p.fail(t.team, fmt.Errorf("%w: it would have %d users, and Atlas allows %d; there is no room for %s",
 			ErrTeamFull, teamLimit-room+len(additions), teamLimit, names(additions[room:])))
 		additions = additions[:room]
 	}
-	t.anchored = len(missing) < len(wanted) || len(wanted) == 0
-	t.full = len(t.members) >= teamLimit
-	if !t.anchored && len(additions) == 0 && len(removals) > 0 {
+	if !t.isAnchoredBy(t.found) && len(additions) == 0 && len(removals) > 0 {
 		p.SetAside = append(p.SetAside, t.note(fmt.Errorf("not removing %s: %w", names(removals), errNobodyWanted)))
 		removals = nil
 	}
@@ -141,22 +151,17 @@ func (p *planner) planTeam(t target) {
 
 func (p *planner) fail(t *team, cause error) { p.problems = append(p.problems, t.note(cause)) }
 
-// compare returns the wanted addresses that the team lacks, and the removals of
-// the members who are not wanted.
-func (p *planner) compare(t target, wanted []string) (missing []string, removals []Change) {
-	present := make(map[string]bool, len(wanted))
-	for _, username := range wanted {
-		present[address.Key(username)] = false
+// leavers returns the removals of the members who are neither wanted nor kept.
+func (p *planner) leavers(t target) (removals []Change) {
+	if p.opts.AddOnly {
+		return nil
 	}
 	for _, member := range t.members {
-		key := address.Key(member.Username)
-		if _, isWanted := present[key]; isWanted {
-			present[key] = true
-		} else if !p.opts.AddOnly && !p.keep[key] {
-			removals = append(removals, Change{Remove, member.Username, member.ID, t.label})
+		if !p.protects(t.team, address.Key(member.Username)) {
+			removals = append(removals, Change{Action: Remove, Username: member.Username, UserID: member.ID, Team: t.label})
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(wanted), func(username string) bool { return present[address.Key(username)] }), removals
+	return removals
 }
 
 // additions returns the changes that bring in the missing addresses.

@@ -11,10 +11,10 @@ import (
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
-func (p *Plan) readMembers(ctx context.Context, t *team) ([]atlasteams.TeamUser, error) {
+func (p *Plan) readMembers(ctx context.Context, teamID string) ([]atlasteams.TeamUser, error) {
 	// Naming the default statuses makes the client refuse an API version that
 	// would hide the pending members.
-	members, err := p.client.ListTeamUsers(p.orgID, t.id, &atlasteams.ListTeamUsersOptions{
+	members, err := p.client.ListTeamUsers(p.orgID, teamID, &atlasteams.ListTeamUsersOptions{
 		Statuses: []atlasteams.MembershipStatus{atlasteams.StatusActive, atlasteams.StatusPending},
 	}).Collect(ctx)
 	if err != nil {

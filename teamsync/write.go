@@ -4,159 +4,143 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"sync"
 
 	"github.com/atlasteams/atlasteams"
-	"github.com/atlasteams/atlasteams/internal/address"
-	"github.com/atlasteams/atlasteams/internal/blame"
+	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
-// take makes the one write that steps share, and records what became of each.
-// Only an invitation has several.
-func (r *run) take(ctx context.Context, steps ...*step) {
-	if r.stopped.Load() {
-		return
-	}
-	steps = without(steps, func(q *queue) error { return q.gone })
-	err := r.write(ctx, steps)
-	if r.keepGoing && refusedForATeam(err) && r.makeRoom(ctx, steps, err) {
-		err = r.write(ctx, steps)
-	}
-	if r.keepGoing && refusedForATeam(err) && len(steps) > 1 && !r.stopped.Load() {
-		// Atlas does not say which team is to blame, and the others need not suffer.
-		refusal, all := err, len(steps)
-		steps = without(steps, func(q *queue) error {
-			if members, err := r.readMembers(ctx, &q.team); errors.Is(err, atlasteams.ErrNotFound) || len(members) >= teamLimit {
-				return refusal
-			}
-			return nil
-		})
-		if len(steps) < all {
-			err = r.write(ctx, steps)
-		}
-	}
-	for _, s := range steps {
-		r.settle(ctx, s, err)
+// remove takes one person out of a team. Every removal passes through here.
+func (r *run) remove(ctx context.Context, s *step) {
+	steps := r.sendable([]*step{s})
+	switch {
+	case len(steps) == 0:
+	case !s.team.mayLoseMember():
+		s.err = errNobodyWanted
+	default:
+		r.settle(ctx, steps, r.write(ctx, steps))
 	}
 }
 
-// without returns the steps whose teams pass check, and fails the others.
-func without(steps []*step, check func(*queue) error) (rest []*step) {
-	for _, s := range steps {
-		if s.err = check(s.queue); s.err == nil {
-			rest = append(rest, s)
+// bringIn makes one addition, or one invitation into all of its teams.
+func (r *run) bringIn(ctx context.Context, steps ...*step) {
+	parallel.Each(r.sendable(steps), func(s *step) {
+		if s.team.isFull() {
+			r.makeRoom(ctx, s.team) // which spares a refusal, if the team may lose someone
+		}
+	})
+	for steps = r.sendable(steps); len(steps) > 0; steps = r.sendable(steps) {
+		err := r.write(ctx, steps)
+		if !r.clearTheWay(ctx, steps, err) {
+			r.settle(ctx, steps, err)
+			return
 		}
 	}
-	return rest
 }
 
-// makeRoom lets one removal go ahead in each of the teams that is not anchored,
-// if the refusal was that a team is full. Otherwise nobody wanted could ever join.
-func (r *run) makeRoom(ctx context.Context, steps []*step, refusal error) (made bool) {
-	if !hasCode(refusal, atlasteams.CodeMaxUsersPerTeamExceeded) {
+// makeRoom draws one of a team's removals forward, passing over any that Atlas
+// refuses. It reports whether someone is known to have left.
+func (r *run) makeRoom(ctx context.Context, team *roster) bool {
+	for len(team.removals) > 0 && team.mayLoseMember() {
+		s := team.nextRemoval()
+		r.remove(ctx, s)
+		if s.state != notDone {
+			return s.state == done
+		}
+	}
+	return false
+}
+
+// clearTheWay deals with each team that made Atlas refuse a write. It makes room
+// in a full one, once, and otherwise fails that team's step. It reports whether it
+// found such a team, in which case the steps that are left can be sent again.
+func (r *run) clearTheWay(ctx context.Context, steps []*step, writeErr error) bool {
+	full := refusedWith(writeErr, atlasteams.CodeMaxUsersPerTeamExceeded)
+	notFound := !inDoubt(writeErr) && errors.Is(writeErr, atlasteams.ErrNotFound)
+	var inTheWay []*step
+	switch {
+	case len(steps) > 1 && full, len(steps) > 1 && notFound:
+		inTheWay = r.findTeamsInTheWay(ctx, steps, full)
+	case full:
+		inTheWay = steps
+		steps[0].team.saidFull = true
+	}
+	if len(inTheWay) == 0 {
 		return false
 	}
-	for _, s := range steps {
-		// A shared invitation's refusal does not say which of its teams is full.
-		for q := s.queue; q.full && !q.anchored; {
-			removal := q.takeOutRemoval()
-			if removal == nil {
-				break
-			}
-			r.take(ctx, removal)
-			if removal.done {
-				q.full, made = false, true
-			}
+
+	r.brake.note(report{}) // Atlas answered, and nothing has failed yet
+	parallel.Each(inTheWay, func(s *step) {
+		if full && !s.madeRoom && r.makeRoom(ctx, s.team) {
+			s.madeRoom = true
+			return
 		}
-	}
-	return made && !r.stopped.Load()
+		r.settle(ctx, []*step{s}, writeErr)
+	})
+	return true
 }
 
-func (r *run) write(ctx context.Context, steps []*step) (err error) {
-	if len(steps) == 0 {
+// findTeamsInTheWay reads the teams of a shared invitation, because its refusal
+// does not say which of them is full or gone. If none is seen to be, it suspects
+// those that could not be read.
+func (r *run) findTeamsInTheWay(ctx context.Context, steps []*step, oneIsFull bool) []*step {
+	var mu sync.Mutex
+	var inTheWay, unread []*step
+	parallel.Each(steps, func(s *step) {
+		_, err := r.readBack(ctx, s.team)
+		mu.Lock()
+		defer mu.Unlock()
+		switch {
+		case errors.Is(err, atlasteams.ErrNotFound):
+			inTheWay = append(inTheWay, s)
+		case oneIsFull && s.team.isFull():
+			inTheWay = append(inTheWay, s)
+			s.team.saidFull = err == nil // the roster's own count is not Atlas's word
+		case err != nil:
+			unread = append(unread, s)
+		}
+	})
+	if len(inTheWay) == 0 {
+		return unread
+	}
+	return inTheWay
+}
+
+// sendable returns the steps that may be sent now, and says why of any other.
+func (r *run) sendable(steps []*step) (open []*step) {
+	if r.brake.isStopped() {
 		return nil
 	}
-	switch s := steps[0]; s.Action {
+	for _, s := range steps {
+		switch {
+		case s.err != nil || s.state != notDone: // it is settled
+		case s.team.gone != nil:
+			s.err = s.team.gone
+		case s.Action == Invite && r.brake.isThrottled():
+			s.err = errThrottled
+		default:
+			open = append(open, s)
+		}
+	}
+	return open
+}
+
+// write sends the one request that steps share. Only an invitation has several.
+func (r *run) write(ctx context.Context, steps []*step) (err error) {
+	first := steps[0]
+	switch first.Action {
 	case Add:
-		_, err = r.client.AddTeamUser(ctx, r.orgID, s.queue.id, s.UserID)
+		_, err = r.client.AddTeamUser(ctx, r.orgID, first.team.id, first.UserID)
 	case Remove:
-		_, err = r.client.RemoveTeamUser(ctx, r.orgID, s.queue.id, s.UserID)
+		_, err = r.client.RemoveTeamUser(ctx, r.orgID, first.team.id, first.UserID)
 	case Invite:
-		invitation := atlasteams.Invitation{Username: s.Username, Roles: atlasteams.Roles{OrgRoles: r.inviteRoles}}
+		invitation := atlasteams.Invitation{Username: first.Username, Roles: atlasteams.Roles{OrgRoles: r.inviteRoles}}
 		for _, s := range steps {
-			invitation.TeamIDs = append(invitation.TeamIDs, s.queue.id)
+			invitation.TeamIDs = append(invitation.TeamIDs, s.team.id)
 		}
 		_, err = r.client.InviteOrgUser(ctx, r.orgID, invitation)
 	default:
 		err = fmt.Errorf("%w: unknown action", atlasteams.ErrInvalidArgument)
 	}
 	return err
-}
-
-// settle records what a write's error means for a step, and for the run.
-func (r *run) settle(ctx context.Context, s *step, writeErr error) {
-	if s.err = r.confirm(ctx, s, writeErr); s.err == nil {
-		s.done = true
-		s.queue.anchored = s.queue.anchored || s.Action != Remove
-		return
-	}
-	s.unknown = errors.Is(writeErr, atlasteams.ErrOutcomeUnknown)
-	if s.Action != Invite && !s.unknown && hasCode(writeErr, atlasteams.CodeTeamNotFound) {
-		s.queue.gone = writeErr
-	}
-	if !r.keepGoing || ctx.Err() != nil || concernsEveryWrite(s.Action, writeErr) {
-		r.stopped.Store(true)
-	}
-}
-
-// confirm returns nil if the step is in effect, whatever its write was told.
-func (r *run) confirm(ctx context.Context, s *step, err error) error {
-	unknown := errors.Is(err, atlasteams.ErrOutcomeUnknown)
-	if err == nil || s.Action == Add && errors.Is(err, atlasteams.ErrConflict) && hasCode(err, atlasteams.CodeUserAlreadyInTeam) {
-		return nil
-	}
-	// Atlas does not document how it refuses a change that is made already.
-	maybeDone := errors.Is(err, atlasteams.ErrConflict)
-	if s.Action == Remove {
-		maybeDone = maybeDone || errors.Is(err, atlasteams.ErrNotFound) && !hasCode(err, atlasteams.CodeTeamNotFound, atlasteams.CodeOrgNotFound)
-	}
-	if !unknown && !maybeDone {
-		return err
-	}
-
-	members, readErr := r.readMembers(ctx, &s.queue.team)
-	if readErr != nil {
-		return fmt.Errorf("%w; then %w", err, readErr)
-	}
-	// By address too: Atlas does not promise that an ID outlives an invitation.
-	inTeam := slices.ContainsFunc(members, func(member atlasteams.TeamUser) bool {
-		return member.ID == s.UserID || address.Key(member.Username) == address.Key(s.Username)
-	})
-	if inTeam == (s.Action == Remove) {
-		return fmt.Errorf("%w; read back, the team does not show the change", err)
-	}
-	return nil
-}
-
-// refusedForATeam reports whether a write surely failed because a team is full or gone.
-func refusedForATeam(err error) bool {
-	return !errors.Is(err, atlasteams.ErrOutcomeUnknown) &&
-		(errors.Is(err, atlasteams.ErrNotFound) || hasCode(err, atlasteams.CodeMaxUsersPerTeamExceeded))
-}
-
-// concernsEveryWrite tells a failure of the credentials, the organization or the
-// way to Atlas from one that concerns a person or a team.
-func concernsEveryWrite(action Action, err error) bool {
-	if errors.Is(err, atlasteams.ErrOutcomeUnknown) || errors.Is(err, atlasteams.ErrInvalidArgument) {
-		return false
-	}
-	if blame.Of(err) == blame.Budget {
-		return action != Invite // invitations have a limit of their own
-	}
-	return blame.Of(err) == blame.Everything
-}
-
-func hasCode(err error, codes ...atlasteams.ErrorCode) bool {
-	var apiErr *atlasteams.APIError
-	return errors.As(err, &apiErr) && slices.Contains(codes, apiErr.Code)
 }

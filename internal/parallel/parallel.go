@@ -18,18 +18,31 @@ type Job func(context.Context) error
 func Run(ctx context.Context, jobs ...Job) (first error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	var running sync.WaitGroup
 	var once sync.Once
+	Each(jobs, func(job Job) {
+		if err := job(ctx); err != nil {
+			once.Do(func() { first = err })
+			cancel()
+		}
+	})
+	return first
+}
+
+// Each starts work on each item in order, and waits. Unlike [Run] it cancels
+// nothing, so a write in flight is never cut off by another's failure.
+func Each[T any](items []T, work func(T)) {
+	if len(items) == 1 {
+		work(items[0])
+		return
+	}
+	var running sync.WaitGroup
 	slots := make(chan struct{}, Limit)
-	for _, job := range jobs {
+	for _, item := range items {
 		slots <- struct{}{}
 		running.Go(func() {
-			if err := job(ctx); err != nil {
-				once.Do(func() { first = err; cancel() })
-			}
+			work(item)
 			<-slots
 		})
 	}
 	running.Wait()
-	return first
 }
