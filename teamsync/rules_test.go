@@ -106,6 +106,7 @@ func (s *scene) edit(rt *rapid.T, plan *teamsync.Plan) {
 	if !oneIn(rt, 2) {
 		return
 	}
+	slipsIn := oneIn(rt, 3)
 	var edited []teamsync.Change
 	for _, change := range plan.Changes {
 		if oneIn(rt, 4) {
@@ -116,7 +117,7 @@ func (s *scene) edit(rt *rapid.T, plan *teamsync.Plan) {
 			edited = append(edited, change)
 		}
 		id := rapid.SampledFrom(slices.Sorted(maps.Keys(s.usernames))).Draw(rt, "user")
-		if username := s.usernames[id]; s.protects(change.Team.ID, username) {
+		if username := s.usernames[id]; slipsIn && s.protects(change.Team.ID, username) {
 			edited = append(edited, teamsync.Change{Action: teamsync.Remove, Username: username, UserID: id, Team: change.Team})
 		}
 	}
@@ -129,7 +130,10 @@ func (s *scene) protects(teamID, username string) bool {
 
 func (s *scene) drawFaults(rt *rapid.T, plan *teamsync.Plan) {
 	s.faults, s.unreadable, s.deleted = map[writeKey]fault{}, map[string]bool{}, map[string]bool{}
-	odds := rapid.SampledFrom([]uint64{3, 8, 1000}).Draw(rt, "odds of a fault")
+	if oneIn(rt, 4) { // so that the error of an edit is the only one
+		return
+	}
+	odds := rapid.SampledFrom([]uint64{3, 8}).Draw(rt, "odds of a fault")
 	kinds := localFaults
 	if oneIn(rt, 3) {
 		kinds = slices.Concat(localFaults, generalFaults)
@@ -138,6 +142,9 @@ func (s *scene) drawFaults(rt *rapid.T, plan *teamsync.Plan) {
 		if oneIn(rt, odds) {
 			s.faults[keyOf(change)] = rapid.SampledFrom(kinds).Draw(rt, "fault")
 		}
+	}
+	if oneIn(rt, 5) {
+		s.faults[writeKey{action: teamsync.Invite, username: newcomers[0]}] = fault{status: http.StatusTooManyRequests}
 	}
 	for _, id := range slices.Sorted(maps.Keys(s.before)) {
 		s.deleted[id] = oneIn(rt, 4*odds)
