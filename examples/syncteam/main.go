@@ -47,7 +47,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 			fmt.Fprintln(stderr, "warning: -max-removals 0 means no cap; to remove nobody, pass -add-only")
 		}
 	})
-	addresses := flags.Args()
+	addresses := flags.Data
 	if flags.Demo {
 		*team = cmp.Or(*team, demo.Team)
 		if len(addresses) == 0 && !opts.AllowEmpty {
@@ -67,24 +67,32 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		if err != nil {
 			return withFlagNames(err)
 		}
-		if _, err := fmt.Fprintln(stdout, flagNames.Replace(plan.String())); err != nil || len(plan.Changes)+len(plan.SetAside) == 0 {
+		if _, err := fmt.Fprintln(stdout, flagNames.Replace(plan.String())); err != nil {
 			return err
 		}
-		if !*apply {
+		if *apply {
+			return applyPlan(ctx, plan, stdout)
+		}
+		if len(plan.Changes) > 0 {
 			fmt.Fprintln(stderr, "nothing was written; pass -apply to make these changes")
-			return nil
 		}
-
-		result, err := plan.Apply(ctx)
-		fmt.Fprintf(stdout, "applied %d of %d changes\n", len(result.Done), len(plan.Changes))
-		for _, change := range result.Unknown {
-			fmt.Fprintln(stdout, "unknown: ", change)
-		}
-		for _, change := range result.NotDone {
-			fmt.Fprintln(stdout, "not done:", change)
-		}
-		return withFlagNames(err)
+		return nil
 	})
+}
+
+func applyPlan(ctx context.Context, plan *teamsync.Plan, stdout io.Writer) error {
+	if len(plan.Changes) == 0 && len(plan.SetAside) == 0 {
+		return nil
+	}
+	result, err := plan.Apply(ctx)
+	fmt.Fprintf(stdout, "applied %d of %d changes\n", len(result.Done), len(plan.Changes))
+	for _, change := range result.Unknown {
+		fmt.Fprintln(stdout, "unknown: ", change)
+	}
+	for _, change := range result.NotDone {
+		fmt.Fprintln(stdout, "not done:", change)
+	}
+	return withFlagNames(err)
 }
 
 // splitAddresses splits at commas, unless list is one "Last, First <address>".

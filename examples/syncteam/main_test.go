@@ -80,3 +80,38 @@ func TestExplicitZeroCapIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestArgumentThatLooksLikeAFlagIsNeverData(t *testing.T) {
+	server := clitest.Atlas(t)
+	server.AddTeam(server.AddOrg("One"), "data", "a@x.test", "b@x.test")
+	for args, want := range map[string]string{
+		"-team data -apply -invite a@x.test -keep=b@x.test":              "flags must come first",
+		"-team data -apply -invite a@x.test --keep=b@x.test -- c@x.test": "flags must come first",
+		"-team data -apply -keep -keep=b@x.test a@x.test":                "-keep needs a value",
+		"--team -apply a@x.test":                                         "--team needs a value",
+		"-team -- -apply a@x.test":                                       "needs an argument",
+	} {
+		clitest.Run(t, run, strings.Fields(args)...).Want(t, "", want)
+	}
+	if requests := server.Requests(); len(requests) > 0 {
+		t.Errorf("%d requests were sent", len(requests))
+	}
+
+	const plan = "+ -c@x.test (invite)\n0 to add, 1 to invite, 0 to remove, 2 unchanged\n"
+	for _, args := range []string{"-- a@x.test -c@x.test", "a@x.test -- -c@x.test"} {
+		clitest.Run(t, run, strings.Fields("-team data -invite -keep=-d@x.test,b@x.test "+args)...).Want(t, plan, "")
+	}
+}
+
+func TestDryRunSuggestsApplyOnlyIfThereAreChanges(t *testing.T) {
+	for args, want := range map[string]bool{
+		"user1@example.com":                                               true,
+		"user1@example.com user6@example.com":                             false,
+		"-keep-going user1@example.com user6@example.com new@example.com": false,
+	} {
+		out := clitest.Run(t, run, strings.Fields("-demo -team data "+args)...)
+		if strings.Contains(out.Stderr, "pass -apply") != want || out.Err != "" {
+			t.Errorf("%s: got %+v", args, out)
+		}
+	}
+}

@@ -11,6 +11,8 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -43,6 +45,7 @@ var errReported = errors.New("bad flags")
 type Flags struct {
 	*flag.FlagSet
 	Demo bool
+	Data []string // the arguments that are not flags
 	org  string
 }
 
@@ -56,20 +59,51 @@ func NewFlags(name string, stderr io.Writer) *Flags {
 }
 
 // Parse reads args, refusing any that follow the flags unless takesArgs is set.
+// An argument that starts with "-" is data only after "--". Package flag would
+// also take one for data after the first address, or as the value of a flag.
 func (f *Flags) Parse(args []string, takesArgs bool) error {
+	var literal []string
+	if i := slices.Index(args, "--"); i >= 0 {
+		args, literal = args[:i], args[i+1:]
+	}
+	if err := f.checkValues(args); err != nil {
+		return err
+	}
 	if err := f.FlagSet.Parse(args); err != nil {
 		return fmt.Errorf("%w: %w", errReported, err)
 	}
-	for _, arg := range f.Args() {
-		if !takesArgs {
-			return fmt.Errorf("unexpected argument %q; see -help", arg)
-		}
-		if strings.HasPrefix(arg, "-") && !strings.Contains(arg, "@") {
-			return fmt.Errorf("flags must come first, and %q does not", arg)
+	f.Data = slices.Concat(f.Args(), literal)
+	if !takesArgs && len(f.Data) > 0 {
+		return fmt.Errorf("unexpected argument %q; see -help", f.Data[0])
+	}
+	if i := slices.IndexFunc(f.Args(), looksLikeFlag); i >= 0 {
+		return fmt.Errorf("flags must come first, and %q does not; if it is no flag, put -- before it", f.Arg(i))
+	}
+	return nil
+}
+
+// checkValues refuses a flag whose value was forgotten, so that it would swallow the next.
+func (f *Flags) checkValues(args []string) error {
+	for i := 1; i < len(args); i++ {
+		name, value := args[i-1], args[i]
+		_, notNumber := strconv.Atoi(value)
+		if f.takesValue(name) && looksLikeFlag(value) && notNumber != nil {
+			return fmt.Errorf("%s needs a value, and %q looks like a flag; if it is the value, join them with =", name, value)
 		}
 	}
 	return nil
 }
+
+func (f *Flags) takesValue(arg string) bool {
+	found := f.Lookup(strings.TrimLeft(arg, "-"))
+	if found == nil || !looksLikeFlag(arg) {
+		return false
+	}
+	_, isBool := found.Value.(interface{ IsBoolFlag() bool })
+	return !isBool
+}
+
+func looksLikeFlag(arg string) bool { return strings.HasPrefix(arg, "-") }
 
 // Connect calls use with a client and the chosen organization, then revokes
 // the client's token. With -demo, the environment is not read at all.
