@@ -22,6 +22,7 @@ var (
 
 var (
 	errEmptyList    = fmt.Errorf("%w: %w; set AllowEmpty if the team should have no members", atlasteams.ErrInvalidArgument, ErrEmptyList)
+	errUnknownTeam  = fmt.Errorf("%w among the teams that these credentials see", atlasteams.ErrNotFound)
 	errNobodyWanted = errors.New("none of the wanted people is in the team")
 	errProtected    = fmt.Errorf("%w: they are wanted or in Keep", atlasteams.ErrInvalidArgument)
 	errThrottled    = errors.New("not sent, because an earlier invitation was throttled")

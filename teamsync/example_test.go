@@ -2,6 +2,7 @@ package teamsync_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 
@@ -35,12 +36,19 @@ func ExampleNewPlan() {
 
 // syncTeams is a nightly job. It does all that it can, and returns the rest.
 func syncTeams(ctx context.Context, client *atlasteams.Client, orgID string, directory map[string][]string) error {
-	plan, err := teamsync.NewOrgPlan(ctx, client, orgID, directory, &teamsync.Options{KeepGoing: true, MaxRemovals: 20})
+	if len(directory) == 0 {
+		return errors.New("the directory is empty") // most likely its lookup failed
+	}
+	opts := &teamsync.Options{KeepGoing: true, MaxRemovals: 20}
+	plan, err := teamsync.NewOrgPlan(ctx, client, orgID, directory, opts)
 	if err != nil {
 		return err
 	}
 	fmt.Println(plan)
-	_, err = plan.Apply(ctx) // names whoever was set aside
+	for _, team := range plan.Untouched {
+		fmt.Printf("team %q is not in the directory, so its members stay\n", team.Name)
+	}
+	_, err = plan.Apply(ctx) // names whatever could not be done
 	return err
 }
 
@@ -50,6 +58,7 @@ func ExampleNewOrgPlan() {
 	orgID := server.AddOrg("Example")
 	platform := server.AddTeam(orgID, "platform", "ana@example.com", "leaver@example.com")
 	server.AddTeam(orgID, "data", "bo@example.com")
+	server.AddTeam(orgID, "interns", "leaver@example.com")
 
 	err := syncTeams(context.Background(), server.Client(), orgID, map[string][]string{
 		"platform": {"ana@example.com", "new@example.com"},
@@ -64,6 +73,7 @@ func ExampleNewOrgPlan() {
 	//   - leaver@example.com
 	//   ! not in the organization: new@example.com
 	// 1 to add, 0 to invite, 1 to remove, 2 unchanged
+	// team "interns" is not in the directory, so its members stay
 	// teamsync: not in the organization: new@example.com; invite them, or drop them from the list
 	// [ana@example.com]
 }

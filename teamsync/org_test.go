@@ -53,6 +53,24 @@ team platform:
 	equal(t, "the team that was not named", short(w.mustOrgPlan(lists{"others": people("leaver o")}, nil).Changes), "")
 }
 
+func TestUntouched(t *testing.T) {
+	w := newWorld(t, people("a"), people("leaver"))
+	byID, another := w.AddTeam(w.org, "by ID", people("a")...), w.AddTeam(w.org, "another")
+	w.AddTeam(w.org, "twin")
+	w.AddTeam(w.org, "twin")
+	wanted := lists{"platform": nil, byID: people("a"), "twin": people("a")}
+	plan := w.mustOrgPlan(wanted, &teamsync.Options{KeepGoing: true})
+	equal(t, "untouched", plan.Untouched, []atlasteams.Team{{ID: another, Name: "another"}, {ID: "5eed00000000000000000004", Name: "others"}})
+	equal(t, "printed", strings.Contains(plan.String(), "other"), false)
+	equal(t, "of one team's plan", w.mustPlan(people("a"), nil).Untouched, nil)
+}
+
+func TestRecipeRefusesAnEmptyDirectory(t *testing.T) {
+	w := newWorld(t, people("a"), nil)
+	says(t, syncTeams(t.Context(), w.client, w.org, lists{}), "the directory is empty")
+	equal(t, "requests", len(w.Requests()), 0)
+}
+
 func TestOrgPlanFailsOrSetsAside(t *testing.T) {
 	const platform = "5eed00000000000000000002"
 	for name, tc := range map[string]struct {

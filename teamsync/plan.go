@@ -67,6 +67,9 @@ type Plan struct {
 	Unchanged int
 	// SetAside says what the plan leaves undone, and why. See [Options.KeepGoing].
 	SetAside []error
+	// Untouched are the organization's teams that [NewOrgPlan] was not given, by
+	// name. Their members stay, so look here for a team that a directory dropped.
+	Untouched []atlasteams.Team
 
 	client      *atlasteams.Client
 	orgID       string
@@ -125,8 +128,8 @@ func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID strin
 
 // NewOrgPlan is [NewPlan] for any number of an organization's teams, in two list
 // calls made at the same time. The keys of teams are names or IDs, and teams that
-// are not named are untouched. Someone new who is wanted in several teams gets
-// one invitation, into all of them.
+// are not named are [Plan.Untouched]. Someone new who is wanted in several teams
+// gets one invitation, into all of them.
 //
 // An unknown team matches [atlasteams.ErrNotFound], and a team that is named
 // twice [atlasteams.ErrInvalidArgument].

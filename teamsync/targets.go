@@ -18,43 +18,59 @@ type target struct {
 }
 
 // findTargets matches the caller's names and IDs to teams. It sets aside those
-// that match no team, or more than one, or the same team as another.
+// that match no team, or more than one, or the same team as another. The teams
+// that nothing matches are the plan's Untouched.
 func (p *planner) findTargets(o *org, lists map[string][]string) []target {
-	byID, byName := map[string]atlasteams.Team{}, map[string][]atlasteams.Team{}
+	byID := map[string]atlasteams.Team{}
+	byName := map[string][]atlasteams.Team{}
 	for _, t := range o.teams {
-		byID[t.ID], byName[t.Name] = t, append(byName[t.Name], t)
-	}
-	setAside := func(label atlasteams.Team, cause error) {
-		t := &team{label: label}
-		p.teams = append(p.teams, t)
-		p.fail(t, cause)
+		byID[t.ID] = t
+		byName[t.Name] = append(byName[t.Name], t)
 	}
 
+	untouched := maps.Clone(byID)
 	keysOf := map[atlasteams.Team][]string{}
 	for _, key := range slices.Sorted(maps.Keys(lists)) {
 		found := byName[key]
 		if t, ok := byID[strings.ToLower(key)]; ok {
 			found = []atlasteams.Team{t}
 		}
+		for _, t := range found {
+			delete(untouched, t.ID)
+		}
 		switch len(found) {
 		case 0:
-			setAside(atlasteams.Team{Name: cmp.Or(key, `""`)}, fmt.Errorf("%w among the teams that these credentials see", atlasteams.ErrNotFound))
+			p.failTeam(atlasteams.Team{Name: cmp.Or(key, `""`)}, errUnknownTeam)
 		case 1:
 			keysOf[found[0]] = append(keysOf[found[0]], key)
 		default:
-			setAside(atlasteams.Team{Name: key}, fmt.Errorf("%w: %d teams have this name, so use an ID", atlasteams.ErrInvalidArgument, len(found)))
+			cause := fmt.Errorf("%w: %d teams have this name, so use an ID", atlasteams.ErrInvalidArgument, len(found))
+			p.failTeam(atlasteams.Team{Name: key}, cause)
 		}
 	}
+	p.Untouched = slices.SortedFunc(maps.Values(untouched), compareTeams)
 
 	var targets []target
 	for _, label := range slices.SortedFunc(maps.Keys(keysOf), compareTeams) {
-		if keys := keysOf[label]; len(keys) > 1 {
-			setAside(label, fmt.Errorf("%w: it is named twice, as %q", atlasteams.ErrInvalidArgument, keys))
-		} else {
-			targets = append(targets, target{&team{id: label.ID, label: label}, lists[keys[0]], o.members[label.ID]})
+		keys := keysOf[label]
+		if len(keys) > 1 {
+			p.failTeam(label, fmt.Errorf("%w: it is named twice, as %q", atlasteams.ErrInvalidArgument, keys))
+			continue
 		}
+		targets = append(targets, target{
+			team:    &team{id: label.ID, label: label},
+			entries: lists[keys[0]],
+			members: o.members[label.ID],
+		})
 	}
 	return targets
+}
+
+// failTeam puts a team in the plan only to say why it has no changes.
+func (p *planner) failTeam(label atlasteams.Team, cause error) {
+	t := &team{label: label}
+	p.teams = append(p.teams, t)
+	p.fail(t, cause)
 }
 
 func compareTeams(a, b atlasteams.Team) int {
