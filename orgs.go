@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/atlasteams/atlasteams/internal/address"
+	"github.com/atlasteams/atlasteams/internal/membership"
 )
 
 // ListOrgsOptions narrows [Client.ListOrgs].
@@ -78,7 +79,7 @@ func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 	for _, user := range users {
 		switch {
 		case address.Key(user.Username) != key:
-		case user.Status == StatusInvitationExpired || user.Status == StatusInvitationRejected:
+		case membership.Lapsed(user.Status):
 			lapsed = append(lapsed, user)
 		default:
 			live = append(live, user)

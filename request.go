@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/atlasteams/atlasteams/internal/blame"
+	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
@@ -84,6 +85,9 @@ func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 	req, err := c.newRequest(ctx, r)
 	if err != nil {
 		return r.errorf("%w: %w", ErrInvalidArgument, err)
+	}
+	if err := c.checkVersion(membership.PendingRequiredBy(ctx)); err != nil {
+		return err
 	}
 	resp, err := c.roundTrip(req)
 	refused := transport.Unsent(err) || err == nil && resp.StatusCode/100 == 4

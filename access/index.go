@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/membership"
 )
 
 // An index joins the lists of a snapshot, and notes where they do not fit.
@@ -37,7 +38,7 @@ func (s *snapshot) report() (report *Report, gaps []string) {
 
 	report = &Report{}
 	for _, user := range s.users {
-		if user.Status != atlasteams.StatusInvitationExpired && user.Status != atlasteams.StatusInvitationRejected {
+		if !membership.Lapsed(user.Status) {
 			report.people = append(report.people, person{user: user, reasons: x.reasonsOf(user)})
 		}
 	}

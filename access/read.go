@@ -11,6 +11,7 @@ import (
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/blame"
+	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
@@ -32,6 +33,7 @@ var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organiz
 // It cannot notice a project or team that is hidden from the credentials if
 // nothing that they do see refers to it.
 func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report, error) {
+	ctx = membership.RequirePending(ctx, "access.Read")
 	for try := 1; ; try++ {
 		s, err := readSnapshot(ctx, client, orgID)
 		if err != nil {
@@ -83,19 +85,13 @@ func (s *snapshot) refusals() (refusals []error) {
 }
 
 func readSnapshot(ctx context.Context, client *atlasteams.Client, orgID string) (*snapshot, error) {
-	// Naming the default statuses makes the client refuse an API version that
-	// would hide the pending users. Page 0 asks it that without sending anything.
-	users := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{
-		Statuses: []atlasteams.MembershipStatus{atlasteams.StatusActive, atlasteams.StatusPending},
-	})
-	if _, err := users.Page(ctx, 0); errors.Is(err, atlasteams.ErrUnsupportedVersion) {
-		return nil, err
-	}
-
 	var s snapshot
 	var projects []atlasteams.Project
 	err := parallel.Run(ctx,
-		collect(users, &s.users), collect(client.ListTeams(orgID, nil), &s.teams), collect(client.ListProjects(orgID, nil), &projects))
+		collect(client.ListOrgUsers(orgID, nil), &s.users),
+		collect(client.ListTeams(orgID, nil), &s.teams),
+		collect(client.ListProjects(orgID, nil), &projects),
+	)
 	if err != nil {
 		return nil, err
 	}

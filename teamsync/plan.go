@@ -9,6 +9,7 @@ import (
 	"context"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/membership"
 )
 
 // teamLimit is the most users that Atlas allows in a team.
@@ -107,6 +108,7 @@ func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID strin
 	if err != nil {
 		return nil, err
 	}
+	ctx = membership.RequirePending(ctx, "teamsync")
 	t := &team{id: teamID}
 	if p.lacksAddresses(usernames) && !p.keepGoing {
 		return nil, t.wrap(errEmptyList)
@@ -138,7 +140,7 @@ func NewOrgPlan(ctx context.Context, client *atlasteams.Client, orgID string, te
 	if err != nil {
 		return nil, err
 	}
-	org, err := p.readOrg(ctx)
+	org, err := p.readOrg(membership.RequirePending(ctx, "teamsync"))
 	if err != nil {
 		return nil, err
 	}

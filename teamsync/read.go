@@ -2,21 +2,17 @@ package teamsync
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
 func (p *Plan) readMembers(ctx context.Context, teamID string) ([]atlasteams.TeamUser, error) {
-	// Naming the default statuses makes the client refuse an API version that
-	// would hide the pending members.
-	members, err := p.client.ListTeamUsers(p.orgID, teamID, &atlasteams.ListTeamUsersOptions{
-		Statuses: []atlasteams.MembershipStatus{atlasteams.StatusActive, atlasteams.StatusPending},
-	}).Collect(ctx)
+	members, err := p.client.ListTeamUsers(p.orgID, teamID, nil).Collect(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("teamsync: reading the team: %w", err)
 	}
@@ -33,15 +29,15 @@ func checkUsernames(members []atlasteams.TeamUser) error {
 	return nil
 }
 
-// orgUsers lists everyone whom the organization knows, lapsed invitations too.
-func (p *Plan) orgUsers() *atlasteams.Pager[atlasteams.OrgUser] {
-	return p.client.ListOrgUsers(p.orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
-		atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
-	}})
-}
-
+// readOrgUsers reads everyone whom the organization knows, lapsed invitations too.
 func (p *Plan) readOrgUsers(ctx context.Context) ([]atlasteams.OrgUser, error) {
-	users, err := p.orgUsers().Collect(ctx)
+	everyone := &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
+		atlasteams.StatusActive,
+		atlasteams.StatusPending,
+		atlasteams.StatusInvitationExpired,
+		atlasteams.StatusInvitationRejected,
+	}}
+	users, err := p.client.ListOrgUsers(p.orgID, everyone).Collect(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("teamsync: reading the organization: %w", err)
 	}
@@ -56,20 +52,18 @@ type org struct {
 }
 
 func (p *Plan) readOrg(ctx context.Context) (*org, error) {
-	// Page 0 sends nothing, and tells whether the API version is too old.
-	if _, err := p.orgUsers().Page(ctx, 0); errors.Is(err, atlasteams.ErrUnsupportedVersion) {
-		return nil, fmt.Errorf("teamsync: %w", err)
-	}
 	o := &org{members: map[string][]atlasteams.TeamUser{}}
-	err := parallel.Run(ctx, func(ctx context.Context) (err error) {
+	readUsers := func(ctx context.Context) (err error) {
 		o.users, err = p.readOrgUsers(ctx)
 		return err
-	}, func(ctx context.Context) (err error) {
+	}
+	readTeams := func(ctx context.Context) (err error) {
 		if o.teams, err = p.client.ListTeams(p.orgID, nil).Collect(ctx); err != nil {
 			return fmt.Errorf("teamsync: reading the teams: %w", err)
 		}
 		return nil
-	})
+	}
+	err := parallel.Run(ctx, readUsers, readTeams)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +80,4 @@ func (p *Plan) readOrg(ctx context.Context) (*org, error) {
 	return o, checkUsernames(live)
 }
 
-func inOrg(user atlasteams.OrgUser) bool {
-	return user.ID != "" && user.Status != atlasteams.StatusInvitationExpired && user.Status != atlasteams.StatusInvitationRejected
-}
+func inOrg(user atlasteams.OrgUser) bool { return user.ID != "" && !membership.Lapsed(user.Status) }
