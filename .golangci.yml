@@ -7,6 +7,7 @@ linters:
     - copyloopvar
     - errorlint
     - gosec
+    - lll
     - misspell
     - nilerr
     - noctx
@@ -22,6 +23,9 @@ linters:
     gosec:
       excludes:
         - G101 # takes any constant with "token" or "secret" in its name for a credential
+    lll:
+      line-length: 120
+      tab-width: 4
   exclusions:
     presets:
       - std-error-handling
@@ -29,6 +33,9 @@ linters:
       # Tests hold made-up secrets, seeded generators and paths of their own.
       - path: _test\.go
         linters: [gosec]
+      # A case of a table test reads best on one line.
+      - path: _test\.go
+        linters: [lll]
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

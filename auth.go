@@ -42,7 +42,8 @@ func (a *serviceAccount) mint(ctx context.Context) (*oauth2.Token, error) {
 		TokenURL:     a.cfg.baseURL + tokenPath,
 		AuthStyle:    oauth2.AuthStyleInHeader, // left to guess, oauth2 would repeat a refused request in another style
 	}
-	client := &http.Client{Transport: transport.Timeout(transport.Redact(a.wire, a.cfg.auth.secret), a.cfg.attemptTimeout)}
+	wire := transport.Redact(a.wire, a.cfg.auth.secret)
+	client := &http.Client{Transport: transport.Timeout(wire, a.cfg.attemptTimeout)}
 	token, err := grant.Token(context.WithValue(ctx, oauth2.HTTPClient, client))
 	if err != nil && !errors.As(err, new(*oauth2.RetrieveError)) && !errors.As(err, new(*url.Error)) {
 		return nil, transport.BadAnswerError("the answer holds no access token")
@@ -56,12 +57,14 @@ func (a *serviceAccount) revoke(ctx context.Context) error {
 	policy.Refill = 0             // a program that is ending should not wait a minute on a guess
 	return a.tokens.Release(ctx, func(token string) error {
 		form := url.Values{"token": {token}, "token_type_hint": {"access_token"}}
-		req, err := http.NewRequestWithContext(ctx, http.MethodPost, a.cfg.baseURL+revokePath, strings.NewReader(form.Encode()))
+		body := strings.NewReader(form.Encode())
+		req, err := http.NewRequestWithContext(ctx, http.MethodPost, a.cfg.baseURL+revokePath, body)
 		if err != nil {
 			return err
 		}
 		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-		req.SetBasicAuth(url.QueryEscape(a.cfg.auth.id), url.QueryEscape(a.cfg.auth.secret)) // as oauth2 does, after RFC 6749
+		// Escaped as oauth2 does it, after RFC 6749.
+		req.SetBasicAuth(url.QueryEscape(a.cfg.auth.id), url.QueryEscape(a.cfg.auth.secret))
 		wire := transport.Redact(a.wire, a.cfg.auth.secret, token)
 		resp, err := a.cfg.retrying(wire, policy).RoundTrip(req)
 		return request{method: http.MethodPost, path: revokePath}.failure(ctx, resp, err)

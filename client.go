@@ -34,7 +34,13 @@ func NewClient(opts ...Option) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{baseURL: cfg.baseURL, version: cfg.version, envelope: cfg.envelope, pretty: cfg.pretty, logger: cfg.logger}
+	c := &Client{
+		baseURL:  cfg.baseURL,
+		version:  cfg.version,
+		envelope: cfg.envelope,
+		pretty:   cfg.pretty,
+		logger:   cfg.logger,
+	}
 	c.assemble(cfg)
 	return c, nil
 }
@@ -54,7 +60,8 @@ func (c *Client) assemble(cfg *config) {
 	base := cfg.transport
 	if base == nil {
 		own := transport.NewDefault()
-		base, c.closeIdle = own, own.CloseIdleConnections
+		base = own
+		c.closeIdle = own.CloseIdleConnections
 	}
 
 	wire := transport.ReadBody(transport.Send(base, cfg.userAgent))
@@ -71,7 +78,8 @@ func (c *Client) assemble(cfg *config) {
 		api = transport.Bearer(api, sourceTokens(cfg.auth.source), lacksRole)
 	case authServiceAccount:
 		account := newServiceAccount(cfg, wire)
-		api, c.revoke = transport.Bearer(api, account.tokens, lacksRole), account.revoke
+		api = transport.Bearer(api, account.tokens, lacksRole)
+		c.revoke = account.revoke
 	}
 	c.roundTrip = cfg.retrying(api, cfg.retry).RoundTrip
 }

@@ -20,7 +20,10 @@ import (
 // Reaching half a pair is an error. The base URL is BASE_URL, or else
 // OPS_MANAGER_URL, or else Atlas for Government's if SERVICE is "cloudgov".
 func FromEnv() Option {
-	return func(cfg *config) error { cfg.fromEnv = true; return nil }
+	return func(cfg *config) error {
+		cfg.fromEnv = true
+		return nil
+	}
 }
 
 const (
@@ -52,13 +55,16 @@ func (cfg *config) readEnv() (err error) {
 		kind       authKind
 		id, secret string
 	}{
-		{authServiceAccount, "CLIENT_ID", "CLIENT_SECRET"},
-		{authAPIKey, "PUBLIC_API_KEY", "PRIVATE_API_KEY"},
-		{authAPIKey, "PUBLIC_KEY", "PRIVATE_KEY"},
+		{kind: authServiceAccount, id: "CLIENT_ID", secret: "CLIENT_SECRET"},
+		{kind: authAPIKey, id: "PUBLIC_API_KEY", secret: "PRIVATE_API_KEY"},
+		{kind: authAPIKey, id: "PUBLIC_KEY", secret: "PRIVATE_KEY"},
 	} {
-		if id, secret := getenv(pair.id), getenv(pair.secret); id != "" || secret != "" {
+		id := getenv(pair.id)
+		secret := getenv(pair.secret)
+		if id != "" || secret != "" {
 			return withPair(pair.kind, envPrefix+pair.id, id, envPrefix+pair.secret, secret)(cfg)
 		}
 	}
-	return invalidf("no credentials: set %[1]sCLIENT_ID and %[1]sCLIENT_SECRET, or %[1]sPUBLIC_API_KEY and %[1]sPRIVATE_API_KEY", envPrefix)
+	return invalidf("no credentials: set %[1]sCLIENT_ID and %[1]sCLIENT_SECRET, "+
+		"or %[1]sPUBLIC_API_KEY and %[1]sPRIVATE_API_KEY", envPrefix)
 }

@@ -86,7 +86,8 @@ var (
 	badVersion = meaning{
 		sentinel: ErrUnsupportedVersion,
 		concerns: blame.Everything,
-		cure:     "pass WithAPIVersion another date; the changelog of the Atlas Administration API lists the current ones",
+		cure: "pass WithAPIVersion another date; " +
+			"the changelog of the Atlas Administration API lists the current ones",
 	}
 	lastOwner = meaning{sentinel: ErrForbidden, cure: "make someone else an owner first"}
 	throttled = meaning{sentinel: ErrRateLimited, concerns: blame.Budget}
@@ -195,7 +196,9 @@ func (e *APIError) meaning() meaning {
 	forToken := e.Path == tokenPath
 	switch {
 	case forToken && isVerdict(m.sentinel):
-		m = meaning{sentinel: ErrInvalidResponse, cure: "no token was issued, so the call was not made; check the base URL"}
+		m.sentinel = ErrInvalidResponse
+		m.lacksRole = false
+		m.cure = "no token was issued, so the call was not made; check the base URL"
 	case e.searching && errors.Is(m.sentinel, ErrNotFound):
 		m.sentinel = ErrInvalidResponse
 		m.cure = "the list to search was not found; check the organization's ID"

@@ -31,7 +31,8 @@ type listCheck[T any] struct {
 // another page, or why the pages do not add up to the list.
 func (c *listCheck[T]) admit(page *fetched[T]) (more bool, err error) {
 	if page.Number == 1 {
-		c.seen, c.firstTotal = make(map[string]struct{}, len(page.Results)), page.TotalCount
+		c.seen = make(map[string]struct{}, len(page.Results))
+		c.firstTotal = page.TotalCount
 	}
 	if page.counted {
 		// A removal moves later items up, and one may cross onto a page already read.
@@ -49,7 +50,9 @@ func (c *listCheck[T]) admit(page *fetched[T]) (more bool, err error) {
 		c.seen[c.id(item)] = struct{}{}
 		return len(c.seen) == known
 	})
-	if c.stalePages++; len(page.Results) > 0 {
+	if len(page.Results) == 0 {
+		c.stalePages++
+	} else {
 		c.stalePages = 0
 	}
 
@@ -86,7 +89,8 @@ func (c *listCheck[T]) checkProgress() error {
 	case c.stalePages <= maxStalePages:
 		return nil
 	case c.lastTotal > c.firstTotal:
-		return fmt.Errorf("%w: totalCount rose from %d to %d, and %d pages brought nothing new", ErrListChanged, c.firstTotal, c.lastTotal, c.stalePages)
+		return fmt.Errorf("%w: totalCount rose from %d to %d, and %d pages brought nothing new",
+			ErrListChanged, c.firstTotal, c.lastTotal, c.stalePages)
 	}
 	return fmt.Errorf("%w: %d pages in a row promised more and brought nothing new", ErrInvalidResponse, c.stalePages)
 }
@@ -96,7 +100,8 @@ func (c *listCheck[T]) checkEnd(number int, empty bool) error {
 	case empty && number == 1 && c.lastTotal > 0 && !c.narrowed:
 		return fmt.Errorf("%w: there are no results, but totalCount is %d", ErrInvalidResponse, c.lastTotal)
 	case empty && c.promised && seen < c.lastTotal:
-		return fmt.Errorf("%w: a promised page was empty, and only %d of %d items were seen", ErrListChanged, seen, c.lastTotal)
+		return fmt.Errorf("%w: a promised page was empty, and only %d of %d items were seen",
+			ErrListChanged, seen, c.lastTotal)
 	case seen < c.served && seen < c.firstTotal:
 		// Atlas promises no order. If it changed, each repeat took another's place.
 		return fmt.Errorf("%w: items were repeated, and only %d of %d were seen", ErrListChanged, seen, c.firstTotal)

@@ -142,12 +142,15 @@ func WithBaseURL(baseURL string) Option {
 // The client is not changed, and nil means the default.
 func WithHTTPClient(client *http.Client) Option {
 	return func(cfg *config) error {
-		cfg.transport, cfg.clientTimeout = nil, 0
-		if client != nil {
-			cfg.transport, cfg.clientTimeout = client.Transport, client.Timeout
-			if client.Transport == nil {
-				cfg.transport = http.DefaultTransport
-			}
+		if client == nil {
+			cfg.transport = nil
+			cfg.clientTimeout = 0
+			return nil
+		}
+		cfg.transport = client.Transport
+		cfg.clientTimeout = client.Timeout
+		if client.Transport == nil {
+			cfg.transport = http.DefaultTransport
 		}
 		return nil
 	}
@@ -165,7 +168,10 @@ func WithUserAgent(userAgent string) Option {
 // and, once, the sunset of the API version at Warn. No record holds a secret
 // or an email address. Without it, or with nil, the client is silent.
 func WithLogger(logger *slog.Logger) Option {
-	return func(cfg *config) error { cfg.logger = logger; return nil }
+	return func(cfg *config) error {
+		cfg.logger = logger
+		return nil
+	}
 }
 
 // WithAPIVersion asks for the API as of date, in place of "2025-03-12".
@@ -185,12 +191,18 @@ func WithAPIVersion(date string) Option {
 // WithEnvelope asks Atlas to put the status in each body, for gateways that
 // hide HTTP statuses. Results and errors are the same as without it.
 func WithEnvelope() Option {
-	return func(cfg *config) error { cfg.envelope = true; return nil }
+	return func(cfg *config) error {
+		cfg.envelope = true
+		return nil
+	}
 }
 
 // WithPretty asks Atlas to indent its JSON, which helps in reading a trace.
 func WithPretty() Option {
-	return func(cfg *config) error { cfg.pretty = true; return nil }
+	return func(cfg *config) error {
+		cfg.pretty = true
+		return nil
+	}
 }
 
 // RetryPolicy bounds the retries of one request. The zero value never retries.

@@ -23,7 +23,8 @@ type ListOrgsOptions struct {
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-listorgs
 func (c *Client) ListOrgs(opts *ListOrgsOptions) *Pager[Org] {
 	o := orZero(opts)
-	return newPager[Org](c, request{method: http.MethodGet, path: apiRoot + "/orgs"}, o.ItemsPerPage).filter("name", o.Name)
+	r := request{method: http.MethodGet, path: apiRoot + "/orgs"}
+	return newPager[Org](c, r, o.ItemsPerPage).filter("name", o.Name)
 }
 
 // ListOrgUsers returns a pager over an organization's users. It does no I/O,
@@ -54,7 +55,8 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 		if err != nil {
 			return nil, err
 		}
-		if live, lapsed = usersNamed(users, username); live != nil {
+		live, lapsed = usersNamed(users, username)
+		if live != nil {
 			break
 		}
 		if i := slices.IndexFunc(users, lacksUsername); i >= 0 {
@@ -63,7 +65,8 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 	}
 	switch {
 	case len(live) > 1:
-		return nil, r.errorf("%w: users %q and %q both have the address %s", ErrInvalidResponse, live[0].ID, live[1].ID, username)
+		return nil, r.errorf("%w: users %q and %q both have the address %s",
+			ErrInvalidResponse, live[0].ID, live[1].ID, username)
 	case live != nil:
 		return &live[0], nil
 	case lapsed != nil:
@@ -106,7 +109,8 @@ func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error 
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorguser
 func (c *Client) InviteOrgUser(ctx context.Context, orgID string, invitation Invitation) (*OrgUser, error) {
 	r := orgRequest(http.MethodPost, orgID, "/users")
-	r.body, r.newFeature = invitation, "InviteOrgUser"
+	r.body = invitation
+	r.newFeature = "InviteOrgUser"
 	return one[OrgUser](ctx, c, r.checked(invitation.check()))
 }
 

@@ -167,7 +167,8 @@ func (p *Pager[T]) prefetch(ctx context.Context) (next func(int) (*fetched[T], e
 	)
 	next = func(wanted int) (*fetched[T], error) {
 		for len(ahead) < collectInFlight && wanted+len(ahead) <= max(wanted, estimatedLast) {
-			number, result := wanted+len(ahead), make(chan *fetched[T], 1)
+			number := wanted + len(ahead)
+			result := make(chan *fetched[T], 1)
 			ahead = append(ahead, result)
 			running.Go(func() {
 				if page, err := p.fetch(ctx, number); err != nil {
@@ -179,13 +180,18 @@ func (p *Pager[T]) prefetch(ctx context.Context) (next func(int) (*fetched[T], e
 		}
 		select {
 		case page := <-ahead[0]:
-			ahead, estimatedLast = ahead[1:], (page.TotalCount-1)/p.size+1
+			ahead = ahead[1:]
+			estimatedLast = (page.TotalCount-1)/p.size + 1
 			return page, nil
 		case err := <-failed:
 			return nil, err
 		}
 	}
-	return next, func() { cancel(); running.Wait() }
+	stop = func() {
+		cancel()
+		running.Wait()
+	}
+	return next, stop
 }
 
 // fetched is a page with what walk needs to know about it.
@@ -203,7 +209,8 @@ func (p *Pager[T]) fetch(ctx context.Context, number int) (*fetched[T], error) {
 	err := p.client.do(ctx, r, func(body []byte, _ int, info ResponseInfo) error {
 		list, err := p.decode(body, info)
 		page.Page = Page[T]{Results: list.Results, Links: list.Links, Number: number, Response: info}
-		if page.counted = list.TotalCount != nil && *list.TotalCount >= 0; page.counted {
+		page.counted = list.TotalCount != nil && *list.TotalCount >= 0
+		if page.counted {
 			page.TotalCount = *list.TotalCount
 		}
 		return err

@@ -41,7 +41,7 @@ func (c *Client) ListProjectTeams(projectID string, opts *ListProjectTeamsOption
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-addgroupteams
 func (c *Client) AddProjectTeam(ctx context.Context, projectID, teamID string, roles []GroupRole) error {
 	r := projectRequest(http.MethodPost, projectID, "/teams")
-	r.body = []ProjectTeam{{teamID, distinct(roles)}}
+	r.body = []ProjectTeam{{TeamID: teamID, Roles: distinct(roles)}}
 	return c.do(ctx, r.checked(checkID("teamID", teamID), checkRoles(roles)), anyPage[ProjectTeam])
 }
 
@@ -50,7 +50,7 @@ func (c *Client) AddProjectTeam(ctx context.Context, projectID, teamID string, r
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-updategroupteam
 func (c *Client) UpdateProjectTeam(ctx context.Context, projectID, teamID string, roles []GroupRole) error {
 	r := projectRequest(http.MethodPatch, projectID, "/teams/"+teamID)
-	r.body = ProjectTeam{teamID, distinct(roles)}
+	r.body = ProjectTeam{TeamID: teamID, Roles: distinct(roles)}
 	return c.do(ctx, r.checked(checkID("teamID", teamID), checkRoles(roles)), anyPage[ProjectTeam])
 }
 

@@ -11,10 +11,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
-	"strconv"
-	"strings"
 
-	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
@@ -73,11 +70,7 @@ func (c *Client) check(r request) error {
 	return cmp.Or(r.invalid, c.checkVersion(r.newFeature))
 }
 
-// A decoder reads a 2xx answer.
-type decoder func(body []byte, status int, info ResponseInfo) error
-
-// do is the one path that every API call takes. It hands a 2xx answer to
-// decode, whose failure becomes [ErrInvalidResponse].
+// do is the one path that every API call takes. It hands a 2xx answer to decode.
 func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 	if err := c.check(r); err != nil {
 		return err
@@ -90,27 +83,17 @@ func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 		return err
 	}
 	resp, err := c.roundTrip(req)
-	refused := transport.Unsent(err) || err == nil && resp.StatusCode/100 == 4
-	if err = r.failure(ctx, resp, err); err == nil {
-		if err = c.read(ctx, resp, decode); err == nil {
-			return nil
-		}
-		why := oneLine(transport.Redacted(resp, err.Error()), maxExcerpt)
-		err = r.errorf("%w: status %d with %d bytes: %s", ErrInvalidResponse, resp.StatusCode, resp.ContentLength, why)
+	refused := err == nil && resp.StatusCode/100 == 4
+	noEffect := refused || transport.Unsent(err)
+	err = r.failure(ctx, resp, err)
+	if err == nil {
+		err = c.read(ctx, r, resp, decode)
 	}
-	if r.method != http.MethodGet && !refused {
+	isWrite := r.method != http.MethodGet
+	if err != nil && isWrite && !noEffect {
 		return fmt.Errorf("%w (%w)", err, ErrOutcomeUnknown)
 	}
 	return err
-}
-
-func (c *Client) read(ctx context.Context, resp *http.Response, decode decoder) error {
-	body, info := transport.Bytes(resp), newResponseInfo(resp.Header)
-	c.warnOfSunset(ctx, info)
-	if err := transport.CheckJSON(body); err != nil {
-		return err
-	}
-	return decode(body, resp.StatusCode, info)
 }
 
 func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, error) {
@@ -142,41 +125,6 @@ func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, erro
 	return req, nil
 }
 
-// failure turns the outcome of a round trip into the caller's error, or nil.
-func (r request) failure(ctx context.Context, resp *http.Response, err error) error {
-	var tokenErr *transport.TokenError
-	var late *transport.OutOfTimeError
-	switch {
-	case err == nil && transport.Succeeded(resp):
-		return nil
-	case err == nil:
-		return newAPIError(r, resp)
-	case errors.As(err, &late):
-		refusal := r.failure(ctx, late.Response, late.Err)
-		return fmt.Errorf("%w; no time to wait for a retry: %w", refusal, context.DeadlineExceeded)
-	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
-		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
-	case errors.As(err, new(transport.BadAnswerError)):
-		err = fmt.Errorf("%w: %w", ErrInvalidResponse, err)
-	}
-	return r.errorf("%w", withContextErrors(ctx, err))
-}
-
-// withContextErrors makes err match the error of a context that has ended, and
-// its cause. net/http reports only the cause, and a wait only the error.
-func withContextErrors(ctx context.Context, err error) error {
-	if ctx.Err() == nil {
-		return err
-	}
-	if !errors.Is(err, ctx.Err()) {
-		err = fmt.Errorf("%w: %w", ctx.Err(), err)
-	}
-	if cause := context.Cause(ctx); !errors.Is(err, cause) {
-		err = fmt.Errorf("%w: %w", err, blame.Foreign(cause))
-	}
-	return err
-}
-
 // A resource is something that Atlas identifies by ID. An answer without one
 // is not the thing that was asked for.
 type resource interface{ resourceID() string }
@@ -197,33 +145,4 @@ func one[T resource](ctx context.Context, c *Client, r request) (*T, error) {
 		return nil, err
 	}
 	return &result, nil
-}
-
-// noContent decodes an answer that should be a 204. Asked for an envelope,
-// Atlas may send an empty 200 instead. A 200 with content is someone else's answer.
-func noContent(body []byte, status int, _ ResponseInfo) error {
-	if text := string(bytes.TrimSpace(body)); status != http.StatusNoContent && text != "" && text != "{}" && text != "null" {
-		return errors.New("expected no content")
-	}
-	return nil
-}
-
-func newResponseInfo(h http.Header) ResponseInfo {
-	count := func(name string) int {
-		if n, err := strconv.Atoi(h.Get(name)); err == nil && n >= 0 {
-			return n
-		}
-		return -1
-	}
-	info := ResponseInfo{
-		RateLimitLimit:     count("RateLimit-Limit"),
-		RateLimitRemaining: count("RateLimit-Remaining"),
-		Deprecation:        transport.Date(h.Get("Deprecation")),
-		Sunset:             transport.Date(h.Get("Sunset")),
-	}
-	_, rest, _ := strings.Cut(strings.ToLower(h.Get("Content-Type")), "application/vnd.atlas.")
-	if date, _, _ := strings.Cut(rest, "+"); isVersion(date) {
-		info.APIVersion = date
-	}
-	return info
 }

@@ -50,7 +50,7 @@ func (c *Client) CreateTeam(ctx context.Context, orgID, name string, usernames [
 	r.body = struct {
 		Name      string   `json:"name"`
 		Usernames []string `json:"usernames"`
-	}{name, address.Distinct(usernames)}
+	}{Name: name, Usernames: address.Distinct(usernames)}
 	return one[Team](ctx, c, r.checked(checkTeamName(name), checkEach("usernames", usernames, checkAddress)))
 }
 

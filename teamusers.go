@@ -34,6 +34,7 @@ func (c *Client) RemoveTeamUser(ctx context.Context, orgID, teamID, userID strin
 }
 
 func (c *Client) changeMember(ctx context.Context, name string, r request, userID string) (*TeamUser, error) {
-	r.body, r.newFeature = map[string]string{"id": userID}, name
+	r.body = map[string]string{"id": userID}
+	r.newFeature = name
 	return one[TeamUser](ctx, c, r.checked(checkID("userID", userID)))
 }

@@ -79,21 +79,24 @@ type oldUser struct {
 }
 
 func (old oldUser) upgrade(orgID string) TeamUser {
-	own, groups, position := []OrgRole{}, []GroupRoleAssignment{}, map[string]int{}
+	roles := Roles{OrgRoles: []OrgRole{}, GroupRoleAssignments: []GroupRoleAssignment{}}
+	position := map[string]int{} // of each project in GroupRoleAssignments
 	for _, role := range old.FlatRoles {
 		switch {
 		case role.GroupID != "":
-			i, ok := position[role.GroupID]
-			if !ok {
-				i, position[role.GroupID] = len(groups), len(groups)
-				groups = append(groups, GroupRoleAssignment{GroupID: role.GroupID})
+			if _, ok := position[role.GroupID]; !ok {
+				position[role.GroupID] = len(roles.GroupRoleAssignments)
+				added := GroupRoleAssignment{GroupID: role.GroupID}
+				roles.GroupRoleAssignments = append(roles.GroupRoleAssignments, added)
 			}
-			groups[i].GroupRoles = append(groups[i].GroupRoles, GroupRole(role.RoleName))
+			project := &roles.GroupRoleAssignments[position[role.GroupID]]
+			project.GroupRoles = append(project.GroupRoles, GroupRole(role.RoleName))
 		case role.OrgID == orgID:
-			own = append(own, OrgRole(role.RoleName))
+			roles.OrgRoles = append(roles.OrgRoles, OrgRole(role.RoleName))
 		}
 	}
 	user := old.TeamUser
-	user.Status, user.Roles = StatusActive, Roles{OrgRoles: own, GroupRoleAssignments: groups}
+	user.Status = StatusActive
+	user.Roles = roles
 	return user
 }

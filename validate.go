@@ -21,7 +21,8 @@ func checkID(name, id string) error {
 	case len(id) == 24 && strings.Trim(id, "0123456789abcdef") == "":
 		return nil
 	case strings.Contains(id, "@"):
-		return invalidf("%s must be 24 lowercase hexadecimal digits, not an email address; GetOrgUserByName finds a user's ID", name)
+		return invalidf("%s must be 24 lowercase hexadecimal digits, not an email address; "+
+			"GetOrgUserByName finds a user's ID", name)
 	case len(id) > 32: // may be a secret that was passed in the wrong place
 		return invalidf("%s must be 24 lowercase hexadecimal digits, not %d bytes of text", name, len(id))
 	}
@@ -56,8 +57,10 @@ func checkAddress(name, text string) error {
 
 // checkRoles lets unknown roles through, because Atlas keeps adding them.
 func checkRoles(roles []GroupRole) error {
-	if len(roles) == 0 || slices.ContainsFunc(roles, func(role GroupRole) bool { return strings.TrimSpace(string(role)) == "" }) {
-		return invalidf("roles must hold at least one role, such as %s, and no blank one, not %q", GroupRoleReadOnly, roles)
+	isBlank := func(role GroupRole) bool { return strings.TrimSpace(string(role)) == "" }
+	if len(roles) == 0 || slices.ContainsFunc(roles, isBlank) {
+		return invalidf("roles must hold at least one role, such as %s, and no blank one, not %q",
+			GroupRoleReadOnly, roles)
 	}
 	return nil
 }
@@ -91,7 +94,8 @@ func parseBaseURL(name, raw string) (string, error) {
 	}
 	addr, _ := netip.ParseAddr(u.Hostname())
 	loopback := addr.IsLoopback() || strings.EqualFold(u.Hostname(), "localhost")
-	if u.Scheme != "https" && (u.Scheme != "http" || !loopback) {
+	localHTTP := u.Scheme == "http" && loopback
+	if u.Scheme != "https" && !localHTTP {
 		return "", invalidf("%s must be https, or http on loopback only, to keep credentials private", name)
 	}
 	base := strings.TrimRight(u.String(), "/")

@@ -15,7 +15,8 @@ const usersVersion = "2025-02-19"
 // for an older one. Without a feature there is nothing to refuse.
 func (c *Client) checkVersion(feature string) error {
 	if feature != "" && c.version < usersVersion {
-		return invalidf("%w: %s needs %s or later, and the client asks for %s", ErrUnsupportedVersion, feature, usersVersion, c.version)
+		return invalidf("%w: %s needs %s or later, and the client asks for %s",
+			ErrUnsupportedVersion, feature, usersVersion, c.version)
 	}
 	return nil
 }

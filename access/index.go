@@ -76,7 +76,8 @@ func (x index) orgRole(role atlasteams.OrgRole) *reason {
 func (x index) addProject(p project) {
 	x.projects[p.ID] = p.Project
 	if p.refusal != nil {
-		x.gap("the teams of project %q (%s) were refused with %d %q", p.Name, p.ID, p.refusal.StatusCode, p.refusal.Code)
+		x.gap("the teams of project %q (%s) were refused with %d %q",
+			p.Name, p.ID, p.refusal.StatusCode, p.refusal.Code)
 	}
 	for _, t := range p.teams {
 		team := x.team(t.TeamID)

@@ -56,7 +56,14 @@ func (r *Report) Grants() iter.Seq[Grant] {
 		for _, p := range cmp.Or(r, &Report{}).people {
 			for _, why := range p.reasons {
 				for _, held := range why.roles {
-					if !yield(Grant{p.user, held.project, held.role, why.team, why.orgRole}) {
+					grant := Grant{
+						User:    p.user,
+						Project: held.project,
+						Role:    held.role,
+						Team:    why.team,
+						OrgRole: why.orgRole,
+					}
+					if !yield(grant) {
 						return
 					}
 				}
@@ -67,14 +74,18 @@ func (r *Report) Grants() iter.Seq[Grant] {
 
 func (r *reason) add(project atlasteams.Project, roles ...atlasteams.GroupRole) {
 	for _, role := range roles {
-		r.roles = append(r.roles, projectRole{project, role})
+		r.roles = append(r.roles, projectRole{project: project, role: role})
 	}
 }
 
 // sort makes the order independent of Atlas's, and drops repeats.
 func (r *reason) sort() {
 	slices.SortFunc(r.roles, func(a, b projectRole) int {
-		return cmp.Or(cmp.Compare(a.project.Name, b.project.Name), cmp.Compare(a.project.ID, b.project.ID), cmp.Compare(a.role, b.role))
+		return cmp.Or(
+			cmp.Compare(a.project.Name, b.project.Name),
+			cmp.Compare(a.project.ID, b.project.ID),
+			cmp.Compare(a.role, b.role),
+		)
 	})
 	r.roles = slices.Compact(r.roles)
 }

@@ -90,8 +90,9 @@ func (s *Server) authenticate(r *http.Request) *reply {
 	fresh := rand.Text()
 	s.nonces[fresh] = &nonce{}
 	challenge := refuse(http.StatusUnauthorized, "UNEXPECTED_ERROR", "The request has no valid credentials.")
-	challenge.header.Set("WWW-Authenticate", fmt.Sprintf(`Digest realm=%q, domain="", nonce=%q, algorithm=MD5, qop="auth", stale=%t`,
-		realm, fresh, signed && s.config.Nonces == NonceExpiring))
+	stale := signed && s.config.Nonces == NonceExpiring
+	const format = `Digest realm=%q, domain="", nonce=%q, algorithm=MD5, qop="auth", stale=%t`
+	challenge.header.Set("WWW-Authenticate", fmt.Sprintf(format, realm, fresh, stale))
 	return challenge
 }
 
@@ -113,7 +114,8 @@ func signedWithKey(r *http.Request, f map[string]string) bool {
 	hash := func(parts ...string) string {
 		return fmt.Sprintf("%x", md5.Sum([]byte(strings.Join(parts, ":")))) //nolint:gosec // as above
 	}
-	want := hash(hash(PublicKey, realm, PrivateKey), f["nonce"], f["nc"], f["cnonce"], "auth", hash(r.Method, r.RequestURI))
+	key := hash(PublicKey, realm, PrivateKey)
+	want := hash(key, f["nonce"], f["nc"], f["cnonce"], "auth", hash(r.Method, r.RequestURI))
 	return f["username"] == PublicKey && f["uri"] == r.RequestURI && f["response"] == want
 }
 
@@ -121,11 +123,16 @@ func signedWithKey(r *http.Request, f map[string]string) bool {
 func (s *Server) spend(value, nc string) bool {
 	n := s.nonces[value]
 	count, err := strconv.ParseUint(nc, 16, 32)
-	if n == nil || err != nil || s.config.Nonces == NonceRisingCount && count <= n.lastCount {
+	if n == nil || err != nil {
 		return false
 	}
-	n.uses, n.lastCount = n.uses+1, count
-	if s.config.Nonces == NonceSingleUse || s.config.Nonces == NonceExpiring && n.uses >= nonceLifeUses {
+	if s.config.Nonces == NonceRisingCount && count <= n.lastCount {
+		return false
+	}
+	n.uses++
+	n.lastCount = count
+	expired := s.config.Nonces == NonceExpiring && n.uses >= nonceLifeUses
+	if s.config.Nonces == NonceSingleUse || expired {
 		delete(s.nonces, value)
 	}
 	return true
@@ -151,5 +158,6 @@ func (s *Server) oauth(req *Request) *reply {
 }
 
 func oauthError(status int, code, description string) *reply {
-	return &reply{status: status, header: http.Header{}, body: map[string]string{"error": code, "error_description": description}}
+	body := map[string]string{"error": code, "error_description": description}
+	return &reply{status: status, header: http.Header{}, body: body}
 }

@@ -69,10 +69,7 @@ func (s *Server) nextFault(req Request) Fault {
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	i := slices.IndexFunc(s.faults, func(f Fault) bool {
-		return (f.Method == "" || f.Method == req.Method) && strings.Contains(req.Path, f.Path) &&
-			(!strings.HasPrefix(req.Path, oauthRoot) || strings.Contains(f.Path, "oauth"))
-	})
+	i := slices.IndexFunc(s.faults, req.meets)
 	if i < 0 {
 		return Fault{}
 	}
@@ -83,6 +80,14 @@ func (s *Server) nextFault(req Request) Fault {
 		s.faults = slices.Delete(s.faults, i, i+1)
 	}
 	return fault
+}
+
+func (r Request) meets(f Fault) bool {
+	if strings.HasPrefix(r.Path, oauthRoot) && !strings.Contains(f.Path, "oauth") {
+		return false
+	}
+	sameMethod := f.Method == "" || f.Method == r.Method
+	return sameMethod && strings.Contains(r.Path, f.Path)
 }
 
 var usualCodes = map[int]atlasteams.ErrorCode{

@@ -42,7 +42,8 @@ func (s *Server) PutProjectTeam(projectID, teamID string, roles ...atlasteams.Gr
 	defer s.mu.Unlock()
 	p := must(s.findProject(projectID), "project", projectID)
 	must(p.org.findTeam(teamID), "team", teamID)
-	if p.roles[teamID] = texts[string](roles); len(roles) == 0 {
+	p.roles[teamID] = texts[string](roles)
+	if len(roles) == 0 {
 		delete(p.roles, teamID)
 	}
 }
@@ -74,17 +75,20 @@ func (s *Server) findProject(id string) *project {
 
 func (s *Server) listProjects(c call) *reply {
 	projects := slices.DeleteFunc(slices.Clone(s.projects), func(p *project) bool {
-		return p.org != c.org || p.hidden && !s.config.ListHiddenProjects || !c.wantsName(p.name)
+		unlisted := p.hidden && !s.config.ListHiddenProjects
+		return p.org != c.org || unlisted || !c.wantsName(p.name)
 	})
 	return list(s, c, projects, func(p *project) any {
-		return wireProject{Created: seededAt, ID: p.id, Links: s.selfLink("groups/" + p.id), Name: p.name, OrgID: p.org.id}
+		links := s.selfLink("groups/" + p.id)
+		return wireProject{Created: seededAt, ID: p.id, Links: links, Name: p.name, OrgID: p.org.id}
 	})
 }
 
 // listProjectTeams also answers a write: Atlas sends all the project's teams.
 func (s *Server) listProjectTeams(c call) *reply {
 	return list(s, c, slices.Sorted(maps.Keys(c.project.roles)), func(id string) any {
-		return wireTeamRoles{Links: s.selfLink("groups/" + c.project.id + "/teams/" + id), RoleNames: slices.Clone(c.project.roles[id]), TeamID: id}
+		links := s.selfLink("groups/" + c.project.id + "/teams/" + id)
+		return wireTeamRoles{Links: links, RoleNames: slices.Clone(c.project.roles[id]), TeamID: id}
 	})
 }
 
@@ -96,11 +100,13 @@ func (s *Server) addProjectTeams(c call) *reply {
 	for _, t := range body {
 		switch {
 		case c.org.findTeam(t.TeamID) == nil:
-			return refuse(http.StatusNotFound, "TEAM_NOT_IN_ORG", "Team %s is not in the project's organization.", t.TeamID)
+			return refuse(http.StatusNotFound, "TEAM_NOT_IN_ORG",
+				"Team %s is not in the project's organization.", t.TeamID)
 		case c.project.roles[t.TeamID] != nil:
 			return refuse(http.StatusConflict, "TEAM_EXISTS_IN_GROUP", "Team %s is already in the project.", t.TeamID)
 		case len(c.project.roles)+len(body) > maxTeamsPerProject:
-			return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_GROUP_EXCEEDED", "A project holds at most %d teams.", maxTeamsPerProject)
+			return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_GROUP_EXCEEDED",
+				"A project holds at most %d teams.", maxTeamsPerProject)
 		}
 		if refusal := checkTeamRoles(t.RoleNames); refusal != nil {
 			return refusal

@@ -39,8 +39,8 @@ func invalid(detail string, parameters ...any) *reply {
 // describe adds the headers that an endpoint's version and rate limit bring.
 // The budget never runs down: a 429 comes only from a Fault.
 func (r *reply) describe(route route, version string) {
-	r.header.Set("RateLimit-Limit", strconv.Itoa(route.rateLimit))
-	r.header.Set("RateLimit-Remaining", strconv.Itoa(route.rateLimit-1))
+	r.header.Set("RateLimit-Limit", strconv.Itoa(route.bucket))
+	r.header.Set("RateLimit-Remaining", strconv.Itoa(route.bucket-1))
 	if r.status < 300 {
 		r.header.Set("Content-Type", "application/vnd.atlas."+version+"+json;charset=utf-8")
 	}
@@ -85,7 +85,8 @@ func list[T any](s *Server, c call, items []T, toWire func(T) any) *reply {
 
 // enveloped returns the HTTP status and body that envelope=true makes of r.
 func (r *reply) enveloped(config Config) (status int, body any) {
-	status, body = r.status, r.body
+	status = r.status
+	body = r.body
 	if page, ok := body.(wireList); ok {
 		page.Status = status
 		return status, page
@@ -93,7 +94,8 @@ func (r *reply) enveloped(config Config) (status int, body any) {
 	if status == http.StatusUnauthorized && body == nil {
 		return status, nil // no body to carry the status
 	}
-	if !config.EnvelopeBareErrors || status < 300 && body != nil {
+	hasContent := status < 300 && body != nil
+	if hasContent || !config.EnvelopeBareErrors {
 		body = wireEnvelope{Content: body, Status: status}
 	}
 	if config.EnvelopeHTTP200 {
@@ -103,7 +105,9 @@ func (r *reply) enveloped(config Config) (status int, body any) {
 }
 
 func (r *reply) write(w http.ResponseWriter, req *Request, config Config, cut bool) {
-	status, body, data := r.status, r.body, []byte(r.raw)
+	status := r.status
+	body := r.body
+	data := []byte(r.raw)
 	if r.raw == "" && req.Query.Get("envelope") == "true" {
 		status, body = r.enveloped(config)
 	}

@@ -27,34 +27,51 @@ type call struct {
 }
 
 type route struct {
-	versions  []string // oldest first
-	rateLimit int
-	handle    func(*Server, call) *reply
+	versions []string // oldest first
+	bucket   int      // how many requests its rate limit holds
+	handle   func(*Server, call) *reply
 }
 
+// The versions that an endpoint can have.
+var (
+	first  = []string{firstVersion}
+	latest = []string{usersVersion}
+	both   = []string{firstVersion, usersVersion}
+)
+
 var routes = map[string]route{
-	"GET orgs":                                {[]string{firstVersion}, 300, (*Server).listOrgs},
-	"GET orgs/{org}/users":                    {[]string{firstVersion, usersVersion}, 500, (*Server).listUsers},
-	"POST orgs/{org}/users":                   {[]string{usersVersion}, 500, (*Server).invite},
-	"GET orgs/{org}/teams":                    {[]string{firstVersion}, 1200, (*Server).listTeams},
-	"POST orgs/{org}/teams":                   {[]string{firstVersion}, 1200, (*Server).createTeam},
-	"GET orgs/{org}/teams/byName/{name}":      {[]string{firstVersion}, 1200, (*Server).getTeamByName},
-	"GET orgs/{org}/teams/{team}":             {[]string{firstVersion}, 1200, (*Server).getTeam},
-	"PATCH orgs/{org}/teams/{team}":           {[]string{firstVersion}, 1200, (*Server).renameTeam},
-	"DELETE orgs/{org}/teams/{team}":          {[]string{firstVersion}, 1200, (*Server).deleteTeam},
-	"GET orgs/{org}/teams/{team}/users":       {[]string{firstVersion, usersVersion}, 1200, (*Server).listUsers},
-	"POST orgs/{org}/teams/{team}:addUser":    {[]string{usersVersion}, 1200, (*Server).addTeamUser},
-	"POST orgs/{org}/teams/{team}:removeUser": {[]string{usersVersion}, 1200, (*Server).removeTeamUser},
-	"DELETE orgs/{org}/users/{user}":          {[]string{firstVersion, usersVersion}, 500, (*Server).removeOrgUser},
-	"GET orgs/{org}/groups":                   {[]string{firstVersion}, 500, (*Server).listProjects},
-	"GET groups/{project}/teams":              {[]string{firstVersion}, 1200, (*Server).listProjectTeams},
-	"POST groups/{project}/teams":             {[]string{firstVersion}, 1200, (*Server).addProjectTeams},
-	"PATCH groups/{project}/teams/{team}":     {[]string{firstVersion}, 1200, (*Server).updateProjectTeam},
-	"DELETE groups/{project}/teams/{team}":    {[]string{firstVersion}, 1200, (*Server).removeProjectTeam},
+	"GET orgs": {versions: first, bucket: 300, handle: (*Server).listOrgs},
+
+	"GET orgs/{org}/users":           {versions: both, bucket: 500, handle: (*Server).listUsers},
+	"POST orgs/{org}/users":          {versions: latest, bucket: 500, handle: (*Server).invite},
+	"DELETE orgs/{org}/users/{user}": {versions: both, bucket: 500, handle: (*Server).removeOrgUser},
+
+	"GET orgs/{org}/teams":               {versions: first, bucket: 1200, handle: (*Server).listTeams},
+	"POST orgs/{org}/teams":              {versions: first, bucket: 1200, handle: (*Server).createTeam},
+	"GET orgs/{org}/teams/byName/{name}": {versions: first, bucket: 1200, handle: (*Server).getTeamByName},
+	"GET orgs/{org}/teams/{team}":        {versions: first, bucket: 1200, handle: (*Server).getTeam},
+	"PATCH orgs/{org}/teams/{team}":      {versions: first, bucket: 1200, handle: (*Server).renameTeam},
+	"DELETE orgs/{org}/teams/{team}":     {versions: first, bucket: 1200, handle: (*Server).deleteTeam},
+
+	"GET orgs/{org}/teams/{team}/users":       {versions: both, bucket: 1200, handle: (*Server).listUsers},
+	"POST orgs/{org}/teams/{team}:addUser":    {versions: latest, bucket: 1200, handle: (*Server).addTeamUser},
+	"POST orgs/{org}/teams/{team}:removeUser": {versions: latest, bucket: 1200, handle: (*Server).removeTeamUser},
+
+	"GET orgs/{org}/groups":                {versions: first, bucket: 500, handle: (*Server).listProjects},
+	"GET groups/{project}/teams":           {versions: first, bucket: 1200, handle: (*Server).listProjectTeams},
+	"POST groups/{project}/teams":          {versions: first, bucket: 1200, handle: (*Server).addProjectTeams},
+	"PATCH groups/{project}/teams/{team}":  {versions: first, bucket: 1200, handle: (*Server).updateProjectTeam},
+	"DELETE groups/{project}/teams/{team}": {versions: first, bucket: 1200, handle: (*Server).removeProjectTeam},
 }
 
 // variableAfter names the variable that follows each word of a path.
-var variableAfter = map[string]string{"orgs": "{org}", "groups": "{project}", "teams": "{team}", "users": "{user}", "byName": "{name}"}
+var variableAfter = map[string]string{
+	"orgs":   "{org}",
+	"groups": "{project}",
+	"teams":  "{team}",
+	"users":  "{user}",
+	"byName": "{name}",
+}
 
 // parsePath returns a path's key in routes, less the method, and its variables.
 // http.ServeMux has no pattern for "{team}:addUser".
@@ -88,7 +105,8 @@ func (s *Server) answer(req *Request) *reply {
 	}
 	c := call{Request: req, version: negotiate(req.Header.Get("Accept"), route.versions), vars: vars}
 	if c.version == "" {
-		return refuse(http.StatusNotAcceptable, "INVALID_VERSION_DATE", "The Accept header names no version of this resource.")
+		return refuse(http.StatusNotAcceptable, "INVALID_VERSION_DATE",
+			"The Accept header names no version of this resource.")
 	}
 
 	answer := s.resolve(&c)
@@ -119,14 +137,16 @@ func (s *Server) resolve(c *call) *reply {
 	if !ok {
 		return nil
 	}
-	if c.org = s.findOrg(orgID); c.org == nil {
+	c.org = s.findOrg(orgID)
+	if c.org == nil {
 		return refuse(http.StatusNotFound, "ORG_NOT_FOUND", "There is no organization with ID %s.", orgID)
 	}
 	if s.config.ReadOnly && c.Method != http.MethodGet {
 		return refuse(http.StatusUnauthorized, "NOT_ORG_OWNER", "Only an owner of organization %s may do this.", orgID)
 	}
-	teamID, ok := c.vars["{team}"]
-	if c.team = c.org.findTeam(teamID); ok && c.team == nil {
+	teamID, namesTeam := c.vars["{team}"]
+	c.team = c.org.findTeam(teamID)
+	if namesTeam && c.team == nil {
 		return teamNotFound(teamID)
 	}
 	return nil
@@ -135,16 +155,20 @@ func (s *Server) resolve(c *call) *reply {
 func (s *Server) resolveInProject(c *call) *reply {
 	id := c.vars["{project}"]
 	teamID, namesTeam := c.vars["{team}"]
-	switch c.project = s.findProject(id); {
+	c.project = s.findProject(id)
+	switch {
 	case c.project == nil:
 		return refuse(http.StatusNotFound, "GROUP_NOT_FOUND", "There is no project with ID %s.", id)
 	case c.project.hidden:
-		return refuse(http.StatusUnauthorized, "USER_CANNOT_ACCESS_GROUP", "These credentials have no role in project %s.", id)
+		return refuse(http.StatusUnauthorized, "USER_CANNOT_ACCESS_GROUP",
+			"These credentials have no role in project %s.", id)
 	case s.config.ReadOnly && c.Method != http.MethodGet:
-		return refuse(http.StatusUnauthorized, "NOT_GROUP_USER_ADMIN", "Only an access manager of project %s may do this.", id)
+		return refuse(http.StatusUnauthorized, "NOT_GROUP_USER_ADMIN",
+			"Only an access manager of project %s may do this.", id)
 	case namesTeam && c.project.roles[teamID] == nil:
 		return refuse(http.StatusNotFound, "TEAM_NOT_IN_GROUP", "Team %s is not in the project.", teamID)
 	}
-	c.org, c.team = c.project.org, c.project.org.findTeam(teamID)
+	c.org = c.project.org
+	c.team = c.org.findTeam(teamID)
 	return nil
 }

@@ -135,9 +135,11 @@ func (s *Server) putUser(o *org, u user) *user {
 	if len(u.Roles.OrgRoles) == 0 {
 		u.Roles.OrgRoles = []atlasteams.OrgRole{"ORG_MEMBER"}
 	}
-	u.CreatedAt, u.InvitationCreatedAt = cmp.Or(u.CreatedAt, seededAt), cmp.Or(u.InvitationCreatedAt, seededAt)
+	u.CreatedAt = cmp.Or(u.CreatedAt, seededAt)
+	u.InvitationCreatedAt = cmp.Or(u.InvitationCreatedAt, seededAt)
 	u.TeamIDs = slices.Clone(u.TeamIDs)
-	o.users[strings.ToLower(u.Username)], o.sorted = &u, nil
+	o.users[strings.ToLower(u.Username)] = &u
+	o.sorted = nil
 	return &u
 }
 
@@ -158,7 +160,8 @@ func (o *org) findUser(username string) *user { return o.users[strings.ToLower(u
 // usersWhere returns the matching users by username, the order seen from Atlas.
 func (o *org) usersWhere(match func(*user) bool) []*user {
 	if o.sorted == nil {
-		o.sorted = slices.SortedFunc(maps.Values(o.users), func(a, b *user) int { return cmp.Compare(a.Username, b.Username) })
+		byUsername := func(a, b *user) int { return cmp.Compare(a.Username, b.Username) }
+		o.sorted = slices.SortedFunc(maps.Values(o.users), byUsername)
 	}
 	return slices.DeleteFunc(slices.Clone(o.sorted), func(u *user) bool { return !match(u) })
 }

@@ -17,7 +17,9 @@ const (
 
 func (s *Server) listOrgs(c call) *reply {
 	orgs := slices.DeleteFunc(slices.Clone(s.orgs), func(o *org) bool { return !c.wantsName(o.name) })
-	return list(s, c, orgs, func(o *org) any { return wireOrg{ID: o.id, Links: s.selfLink("orgs/" + o.id), Name: o.name} })
+	return list(s, c, orgs, func(o *org) any {
+		return wireOrg{ID: o.id, Links: s.selfLink("orgs/" + o.id), Name: o.name}
+	})
 }
 
 // wantsName applies the name filter of a list: a prefix, in any case.
@@ -40,7 +42,8 @@ func (s *Server) listTeams(c call) *reply {
 func (s *Server) getTeam(c call) *reply { return success(http.StatusOK, s.toWireTeam(c.org, c.team)) }
 
 func (s *Server) getTeamByName(c call) *reply {
-	if c.team = c.org.findTeamNamed(c.vars["{name}"]); c.team == nil {
+	c.team = c.org.findTeamNamed(c.vars["{name}"])
+	if c.team == nil {
 		return refuse(http.StatusNotFound, "TEAM_NAME_NOT_FOUND", "There is no team named %s.", c.vars["{name}"])
 	}
 	return s.getTeam(c)
@@ -58,7 +61,8 @@ func (s *Server) createTeam(c call) *reply {
 	case len(body.Usernames) > maxUsersPerTeam:
 		return teamFull()
 	case len(c.org.teams) >= maxTeamsPerOrg:
-		return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_ORG_EXCEEDED", "An organization holds at most %d teams.", maxTeamsPerOrg)
+		return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_ORG_EXCEEDED",
+			"An organization holds at most %d teams.", maxTeamsPerOrg)
 	}
 	for _, username := range body.Usernames {
 		if u := c.org.findUser(username); !inOrg(u) {
@@ -88,8 +92,10 @@ func (s *Server) renameTeam(c call) *reply {
 }
 
 func (s *Server) deleteTeam(c call) *reply {
-	if c.team.inProject || slices.ContainsFunc(s.projects, func(p *project) bool { return p.roles[c.team.id] != nil }) {
-		return refuse(http.StatusNotFound, "CANNOT_DELETE_TEAM_ASSIGNED_TO_PROJECT", "Team %s is still assigned to a project.", c.team.id)
+	usesTeam := func(p *project) bool { return p.roles[c.team.id] != nil }
+	if c.team.inProject || slices.ContainsFunc(s.projects, usesTeam) {
+		return refuse(http.StatusNotFound, "CANNOT_DELETE_TEAM_ASSIGNED_TO_PROJECT",
+			"Team %s is still assigned to a project.", c.team.id)
 	}
 	c.org.teams = slices.DeleteFunc(c.org.teams, func(t *team) bool { return t == c.team })
 	for _, u := range c.org.users {
@@ -125,11 +131,13 @@ func teamNotFound(id string) *reply {
 }
 
 func teamFull() *reply {
-	return refuse(http.StatusBadRequest, "MAX_USERS_PER_TEAM_EXCEEDED", "A team holds at most %d users.", maxUsersPerTeam)
+	return refuse(http.StatusBadRequest, "MAX_USERS_PER_TEAM_EXCEEDED",
+		"A team holds at most %d users.", maxUsersPerTeam)
 }
 
 func tooManyTeams() *reply {
-	return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_USER_EXCEEDED", "A user belongs to at most %d teams.", maxTeamsPerUser)
+	return refuse(http.StatusBadRequest, "MAX_TEAMS_PER_USER_EXCEEDED",
+		"A user belongs to at most %d teams.", maxTeamsPerUser)
 }
 
 func userNotInOrg(who string) *reply {

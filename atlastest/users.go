@@ -24,17 +24,35 @@ func (s *Server) listUsers(c call) *reply {
 			return invalid("%s is not a membership status.", status)
 		}
 	}
-	username, id := c.Query.Get("username"), c.Query.Get("userId")
+	filter := userFilter{statuses: statuses, username: c.Query.Get("username"), id: c.Query.Get("userId")}
 	toWire := func(u *user) any { return toWireUser(u) }
 	if c.version < usersVersion { // active users only, and filters are ignored
-		statuses, username, id = []string{"ACTIVE"}, "", ""
+		filter = userFilter{statuses: []string{"ACTIVE"}}
 		toWire = func(u *user) any { return toWireOldUser(u, c.org.id) }
 	}
-	return list(s, c, c.org.usersWhere(func(u *user) bool {
-		return (c.team == nil || slices.Contains(u.TeamIDs, c.team.id)) &&
-			(len(statuses) == 0 && inOrg(u) || slices.Contains(statuses, string(u.Status))) &&
-			(username == "" || strings.EqualFold(username, u.Username)) && (id == "" || id == u.ID)
-	}), toWire)
+	filter.team = c.team
+	return list(s, c, c.org.usersWhere(filter.keeps), toWire)
+}
+
+// A userFilter narrows a list of users by each field that is set.
+type userFilter struct {
+	team         *team
+	statuses     []string
+	username, id string
+}
+
+func (f userFilter) keeps(u *user) bool {
+	switch {
+	case f.team != nil && !slices.Contains(u.TeamIDs, f.team.id):
+		return false
+	case f.username != "" && !strings.EqualFold(f.username, u.Username):
+		return false
+	case f.id != "" && f.id != u.ID:
+		return false
+	case len(f.statuses) == 0:
+		return inOrg(u)
+	}
+	return slices.Contains(f.statuses, string(u.Status))
 }
 
 // userInBody finds the user that an :addUser or :removeUser call names.
@@ -91,9 +109,11 @@ func (s *Server) invite(c call) *reply {
 	case !strings.Contains(body.Username, "@") || len(body.Roles.OrgRoles) == 0:
 		return invalid("An invitation needs an email address and an organization role.")
 	case inOrg(c.org.findUser(body.Username)): // Atlas documents the status, but no code
-		return refuse(http.StatusConflict, "USER_ALREADY_EXISTS", "User %s is already active or invited.", body.Username)
+		return refuse(http.StatusConflict, "USER_ALREADY_EXISTS",
+			"User %s is already active or invited.", body.Username)
 	case len(c.org.usersWhere(inOrg)) >= maxUsersPerOrg:
-		return refuse(http.StatusBadRequest, "MAX_USERS_PER_ORG_EXCEEDED", "An organization holds at most %d users.", maxUsersPerOrg)
+		return refuse(http.StatusBadRequest, "MAX_USERS_PER_ORG_EXCEEDED",
+			"An organization holds at most %d users.", maxUsersPerOrg)
 	case len(body.TeamIDs) > maxTeamsPerUser:
 		return tooManyTeams()
 	}
@@ -112,19 +132,26 @@ func (s *Server) invite(c call) *reply {
 	}
 	u.Roles.OrgRoles = texts[atlasteams.OrgRole](body.Roles.OrgRoles)
 	for _, group := range body.Roles.GroupRoleAssignments {
-		u.Roles.GroupRoleAssignments = append(u.Roles.GroupRoleAssignments,
-			atlasteams.GroupRoleAssignment{GroupID: group.GroupID, GroupRoles: texts[atlasteams.GroupRole](group.GroupRoles)})
+		u.Roles.GroupRoleAssignments = append(u.Roles.GroupRoleAssignments, atlasteams.GroupRoleAssignment{
+			GroupID:    group.GroupID,
+			GroupRoles: texts[atlasteams.GroupRole](group.GroupRoles),
+		})
 	}
 	return success(http.StatusCreated, toWireUser(s.putUser(c.org, u)))
 }
 
 func (s *Server) removeOrgUser(c call) *reply {
 	id := c.vars["{user}"]
-	users := c.org.usersWhere(func(u *user) bool { return u.ID == id && (u.Status == "ACTIVE" || c.version >= usersVersion) })
+	users := c.org.usersWhere(func(u *user) bool {
+		visible := u.Status == "ACTIVE" || c.version >= usersVersion
+		return u.ID == id && visible
+	})
 	if len(users) == 0 {
 		return userNotInOrg(id)
 	}
-	owners := c.org.usersWhere(func(u *user) bool { return u.Status == "ACTIVE" && slices.Contains(u.Roles.OrgRoles, "ORG_OWNER") })
+	owners := c.org.usersWhere(func(u *user) bool {
+		return u.Status == "ACTIVE" && slices.Contains(u.Roles.OrgRoles, "ORG_OWNER")
+	})
 	if slices.Equal(owners, users) {
 		return refuse(http.StatusForbidden, "CANNOT_DELETE_LAST_OWNER", "User %s is the organization's last owner.", id)
 	}

@@ -126,19 +126,37 @@ func toWireUser(u *user) wireUser {
 		Roles: wireRoles{GroupRoleAssignments: []wireGroupRoles{}, OrgRoles: texts[string](u.Roles.OrgRoles)},
 	}
 	for _, group := range u.Roles.GroupRoleAssignments {
-		w.Roles.GroupRoleAssignments = append(w.Roles.GroupRoleAssignments, wireGroupRoles{group.GroupID, texts[string](group.GroupRoles)})
+		assignment := wireGroupRoles{GroupID: group.GroupID, GroupRoles: texts[string](group.GroupRoles)}
+		w.Roles.GroupRoleAssignments = append(w.Roles.GroupRoleAssignments, assignment)
 	}
 	if u.Status == "ACTIVE" {
-		w.wireAccount = &wireAccount{u.Country, u.CreatedAt, u.FirstName, u.LastAuth, u.LastName, orNull(u.MobileNumber)}
+		w.wireAccount = &wireAccount{
+			Country:      u.Country,
+			CreatedAt:    u.CreatedAt,
+			FirstName:    u.FirstName,
+			LastAuth:     u.LastAuth,
+			LastName:     u.LastName,
+			MobileNumber: orNull(u.MobileNumber),
+		}
 	} else {
-		w.wireInvitation = &wireInvitation{u.InvitationCreatedAt, orNull(u.InvitationExpiresAt), u.InviterUsername}
+		w.wireInvitation = &wireInvitation{
+			InvitationCreatedAt: u.InvitationCreatedAt,
+			InvitationExpiresAt: orNull(u.InvitationExpiresAt),
+			InviterUsername:     u.InviterUsername,
+		}
 	}
 	return w
 }
 
 func toWireOldUser(u *user, orgID string) wireOldUser {
 	w := toWireUser(u)
-	old := wireOldUser{EmailAddress: w.Username, ID: w.ID, TeamIDs: w.TeamIDs, Username: w.Username, wireAccount: w.wireAccount}
+	old := wireOldUser{
+		EmailAddress: w.Username,
+		ID:           w.ID,
+		TeamIDs:      w.TeamIDs,
+		Username:     w.Username,
+		wireAccount:  w.wireAccount,
+	}
 	for _, role := range w.Roles.OrgRoles {
 		old.Roles = append(old.Roles, wireOldRole{OrgID: orgID, RoleName: role})
 	}

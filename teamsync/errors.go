@@ -21,12 +21,14 @@ var (
 )
 
 var (
-	errEmptyList    = fmt.Errorf("%w: %w; set AllowEmpty if the team should have no members", atlasteams.ErrInvalidArgument, ErrEmptyList)
+	errEmptyList = fmt.Errorf("%w: %w; set AllowEmpty if the team should have no members",
+		atlasteams.ErrInvalidArgument, ErrEmptyList)
 	errUnknownTeam  = fmt.Errorf("%w among the teams that these credentials see", atlasteams.ErrNotFound)
 	errNobodyWanted = errors.New("none of the wanted people is in the team")
 	errProtected    = fmt.Errorf("%w: they are wanted or in Keep", atlasteams.ErrInvalidArgument)
 	errThrottled    = errors.New("not sent, because an earlier invitation was throttled")
-	errOutage       = fmt.Errorf("teamsync: stopped after %d writes in a row that Atlas neither answered nor showed", maxSilences)
+	errOutage       = fmt.Errorf("teamsync: stopped after %d writes in a row with an unknown outcome, "+
+		"whose teams could not be read back", maxSilences)
 )
 
 func invalidf(format string, args ...any) error {
@@ -34,7 +36,8 @@ func invalidf(format string, args ...any) error {
 }
 
 func unclearError(entries []string) error {
-	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q", atlasteams.ErrInvalidArgument, entries)
+	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q",
+		atlasteams.ErrInvalidArgument, entries)
 }
 
 func (t *team) wrap(cause error) error { return fmt.Errorf("teamsync: %s%w", prefix(t.label), cause) }
@@ -80,5 +83,6 @@ func (e *NotInOrgError) Error() string {
 	for i, person := range e.People {
 		names[i] = person.describe()
 	}
-	return "teamsync: not in the organization: " + strings.Join(names, ", ") + "; invite them, or drop them from the list"
+	const cure = "invite them, or drop them from the list"
+	return "teamsync: not in the organization: " + strings.Join(names, ", ") + "; " + cure
 }

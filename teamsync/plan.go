@@ -103,7 +103,9 @@ type team struct {
 //
 // Besides the client's errors, it fails with [ErrEmptyList], [*NotInOrgError],
 // [ErrTooManyRemovals] or [ErrTeamFull].
-func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID string, usernames []string, opts *Options) (*Plan, error) {
+func NewPlan(
+	ctx context.Context, client *atlasteams.Client, orgID, teamID string, usernames []string, opts *Options,
+) (*Plan, error) {
 	p, err := newPlanner(client, orgID, opts)
 	if err != nil {
 		return nil, err
@@ -125,7 +127,7 @@ func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID strin
 		}
 		p.learn(users)
 	}
-	return p.plan([]target{{t, usernames, members}})
+	return p.plan([]target{{team: t, entries: usernames, members: members}})
 }
 
 // NewOrgPlan is [NewPlan] for any number of an organization's teams, in two list
@@ -135,7 +137,9 @@ func NewPlan(ctx context.Context, client *atlasteams.Client, orgID, teamID strin
 //
 // An unknown team matches [atlasteams.ErrNotFound], and a team that is named
 // twice [atlasteams.ErrInvalidArgument].
-func NewOrgPlan(ctx context.Context, client *atlasteams.Client, orgID string, teams map[string][]string, opts *Options) (*Plan, error) {
+func NewOrgPlan(
+	ctx context.Context, client *atlasteams.Client, orgID string, teams map[string][]string, opts *Options,
+) (*Plan, error) {
 	p, err := newPlanner(client, orgID, opts)
 	if err != nil {
 		return nil, err

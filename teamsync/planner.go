@@ -82,14 +82,16 @@ func (p *planner) resolve(entries []string) (addresses, unclear []string) {
 }
 
 func (p *planner) lacksAddresses(entries []string) bool {
-	return !p.opts.AllowEmpty && !slices.ContainsFunc(entries, func(entry string) bool { return address.Trim(entry) != "" })
+	hasText := func(entry string) bool { return address.Trim(entry) != "" }
+	return !p.opts.AllowEmpty && !slices.ContainsFunc(entries, hasText)
 }
 
 // needsOrgUsers reports whether the users learnt so far leave an entry unexplained.
 func (p *planner) needsOrgUsers(entries []string) bool {
 	addresses, unclear := p.resolve(entries)
 	_, unclearKeep := p.resolve(p.opts.Keep)
-	return unclear != nil || unclearKeep != nil || slices.ContainsFunc(addresses, func(a string) bool { return !p.isUser(a) })
+	isStranger := func(username string) bool { return !p.isUser(username) }
+	return unclear != nil || unclearKeep != nil || slices.ContainsFunc(addresses, isStranger)
 }
 
 func (p *planner) plan(targets []target) (*Plan, error) {
@@ -108,9 +110,12 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 	}
 	tooMany := p.opts.MaxRemovals > 0 && p.removals > p.opts.MaxRemovals
 	if tooMany {
-		p.problems = append(p.problems, fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d", ErrTooManyRemovals, p.removals, p.opts.MaxRemovals))
+		err := fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d",
+			ErrTooManyRemovals, p.removals, p.opts.MaxRemovals)
+		p.problems = append(p.problems, err)
 	}
-	if tooMany || p.problems != nil && !p.keepGoing {
+	cannotSetAside := tooMany || !p.keepGoing
+	if p.problems != nil && cannotSetAside {
 		return nil, join(p.problems)
 	}
 	p.SetAside = append(p.problems, p.SetAside...)
@@ -158,7 +163,8 @@ func (p *planner) leavers(t target) (removals []Change) {
 	}
 	for _, member := range t.members {
 		if !p.protects(t.team, address.Key(member.Username)) {
-			removals = append(removals, Change{Action: Remove, Username: member.Username, UserID: member.ID, Team: t.label})
+			removal := Change{Action: Remove, Username: member.Username, UserID: member.ID, Team: t.label}
+			removals = append(removals, removal)
 		}
 	}
 	return removals
@@ -174,22 +180,28 @@ func (p *planner) additions(t *team, missing []string) []Change {
 		declined := user.Status == atlasteams.StatusInvitationRejected
 		switch {
 		case inOrg(user):
-			adds = append(adds, Change{Add, user.Username, user.ID, t.label})
+			adds = append(adds, Change{Action: Add, Username: user.Username, UserID: user.ID, Team: t.label})
 		case declined && p.opts.SkipDeclined:
 			t.notes = append(t.notes, "  "+printable(username)+" (declined before, so left out)")
 		case p.opts.Invite:
 			invitations = append(invitations, Change{Action: Invite, Username: username, Team: t.label})
-			p.declined[key], p.turn[key] = declined, cmp.Or(p.turn[key], len(p.turn)+1)
+			p.declined[key] = declined
+			if _, hasTurn := p.turn[key]; !hasTurn {
+				p.turn[key] = len(p.turn)
+			}
 		default:
-			outsider := Outsider{username, user.Status}
+			outsider := Outsider{Username: username, Status: user.Status}
 			t.notes = append(t.notes, "! not in the organization: "+outsider.describe())
 			if !p.reported[key] {
-				p.outsiders, p.reported[key] = append(p.outsiders, outsider), true
+				p.outsiders = append(p.outsiders, outsider)
+				p.reported[key] = true
 			}
 		}
 	}
 	// Teams share invitations, so they all list them in the same order.
-	slices.SortFunc(invitations, func(a, b Change) int { return p.turn[address.Key(a.Username)] - p.turn[address.Key(b.Username)] })
+	slices.SortFunc(invitations, func(a, b Change) int {
+		return cmp.Compare(p.turn[address.Key(a.Username)], p.turn[address.Key(b.Username)])
+	})
 	return append(adds, invitations...)
 }
 
@@ -198,7 +210,8 @@ func order(additions, removals []Change, size int) []Change {
 	var changes []Change
 	for _, addition := range additions {
 		if size >= teamLimit && len(removals) > 0 {
-			changes, removals = append(changes, removals[0]), removals[1:]
+			changes = append(changes, removals[0])
+			removals = removals[1:]
 		} else {
 			size++
 		}

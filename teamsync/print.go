@@ -30,7 +30,9 @@ func (c Change) line() string {
 // String returns the plan as a diff, team by team, and then a line of totals.
 // A line that starts with "!" is set aside.
 func (p *Plan) String() string {
-	lines, count, invited := map[atlasteams.Team][]string{}, map[Action]int{}, map[string]bool{}
+	lines := map[atlasteams.Team][]string{}
+	count := map[Action]int{}
+	invited := people{}
 	for _, change := range p.Changes {
 		line := change.line()
 		if change.Action == Invite {
@@ -60,7 +62,8 @@ func (p *Plan) String() string {
 			fmt.Fprintln(&diff, indent+line)
 		}
 	}
-	fmt.Fprintf(&diff, "%d to add, %d to invite, %d to remove, %d unchanged", count[Add], len(invited), count[Remove], p.Unchanged)
+	fmt.Fprintf(&diff, "%d to add, %d to invite, %d to remove, %d unchanged",
+		count[Add], len(invited), count[Remove], p.Unchanged)
 	return diff.String()
 }
 

@@ -71,7 +71,8 @@ func (p *Plan) readOrg(ctx context.Context) (*org, error) {
 	live := slices.DeleteFunc(slices.Clone(o.users), func(user atlasteams.OrgUser) bool { return !inOrg(user) })
 	for _, user := range live {
 		if user.TeamIDs == nil { // Atlas sends [] for a user who is in no team
-			return nil, fmt.Errorf("teamsync: %w: user %q has no teamIds, so their teams are unknown", atlasteams.ErrInvalidResponse, user.Username)
+			return nil, fmt.Errorf("teamsync: %w: user %q has no teamIds, so their teams are unknown",
+				atlasteams.ErrInvalidResponse, user.Username)
 		}
 		for _, id := range slices.Compact(slices.Sorted(slices.Values(user.TeamIDs))) {
 			o.members[id] = append(o.members[id], user)

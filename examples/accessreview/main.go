@@ -28,7 +28,8 @@ func main() { cli.Main(run) }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := cli.NewFlags("accessreview", stderr)
-	grants := flags.Bool("grants", false, "write one row for each role in a project, with its reason; needs Organization Read Only")
+	grants := flags.Bool("grants", false,
+		"write one row for each role in a project, with its reason; needs Organization Read Only")
 	if err := flags.Parse(args, false); err != nil {
 		return err
 	}
@@ -36,7 +37,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		if *grants {
 			return writeGrants(ctx, client, orgID, stdout)
 		}
-		fmt.Fprintln(stderr, "note: project_roles holds direct roles only; pass -grants for those through teams and the organization too")
+		fmt.Fprintln(stderr, "note: project_roles holds direct roles only; "+
+			"pass -grants for those through teams and the organization too")
 		return writeUsers(ctx, client, orgID, stdout)
 	})
 }
@@ -47,7 +49,8 @@ func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, s
 		return err
 	}
 	out := csv.NewWriter(stdout)
-	if err := out.Write([]string{"username", "status", "project", "project_id", "role", "reason", "last_sign_in"}); err != nil {
+	header := []string{"username", "status", "project", "project_id", "role", "reason", "last_sign_in"}
+	if err := out.Write(header); err != nil {
 		return err
 	}
 	for g := range report.Grants() {
@@ -71,7 +74,10 @@ func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, s
 func writeUsers(ctx context.Context, client *atlasteams.Client, orgID string, stdout io.Writer) error {
 	// Each user carries their team IDs, so no team's own list is needed.
 	users, err := client.ListOrgUsers(orgID, &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
-		atlasteams.StatusActive, atlasteams.StatusPending, atlasteams.StatusInvitationExpired, atlasteams.StatusInvitationRejected,
+		atlasteams.StatusActive,
+		atlasteams.StatusPending,
+		atlasteams.StatusInvitationExpired,
+		atlasteams.StatusInvitationRejected,
 	}}).Collect(ctx)
 	if err != nil {
 		return err
@@ -85,7 +91,9 @@ func writeUsers(ctx context.Context, client *atlasteams.Client, orgID string, st
 		teamNames[team.ID] = team.Name
 	}
 
-	rows := [][]string{{"username", "name", "status", "teams", "org_roles", "project_roles", "last_sign_in", "invitation_expires", "id"}}
+	rows := [][]string{{
+		"username", "name", "status", "teams", "org_roles", "project_roles", "last_sign_in", "invitation_expires", "id",
+	}}
 	for _, user := range users {
 		rows = append(rows, row(user, teamNames))
 	}

@@ -30,7 +30,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.StringVar(&opts.Username, "username", "", "only the user with this email `address`")
 	flags.StringVar(&opts.UserID, "user-id", "", "only the user with this `ID`")
 	flags.IntVar(&opts.ItemsPerPage, "page-size", 0, "users a request, up to 500 (default 500, or 3 with -demo)")
-	flags.Func("status", "only these comma-separated `statuses`: active, pending, invitation_expired, invitation_rejected", func(list string) error {
+	const statuses = "active, pending, invitation_expired, invitation_rejected"
+	flags.Func("status", "only these comma-separated `statuses`: "+statuses, func(list string) error {
 		for status := range strings.SplitSeq(strings.ToUpper(list), ",") {
 			opts.Statuses = append(opts.Statuses, atlasteams.MembershipStatus(strings.TrimSpace(status)))
 		}
@@ -40,7 +41,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	if flags.Demo {
-		*team, opts.ItemsPerPage = cmp.Or(*team, demo.Team), cmp.Or(opts.ItemsPerPage, 3)
+		*team = cmp.Or(*team, demo.Team)
+		opts.ItemsPerPage = cmp.Or(opts.ItemsPerPage, 3)
 	}
 
 	return flags.Connect(ctx, func(client *atlasteams.Client, orgID string) error {
@@ -63,7 +65,8 @@ func printTable(w io.Writer, users []atlasteams.TeamUser) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "USERNAME\tSTATUS\tNAME\tORG ROLES\tLAST SIGN-IN\tID")
 	for _, u := range users {
-		cells := []string{u.Username, string(u.Status), strings.TrimSpace(u.FirstName + " " + u.LastName), cli.Join(u.Roles.OrgRoles), cli.Time(u.LastAuth), u.ID}
+		name := strings.TrimSpace(u.FirstName + " " + u.LastName)
+		cells := []string{u.Username, string(u.Status), name, cli.Join(u.Roles.OrgRoles), cli.Time(u.LastAuth), u.ID}
 		for i, cell := range cells {
 			cells[i] = cmp.Or(cli.Printable(cell), "-")
 		}

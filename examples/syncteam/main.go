@@ -33,7 +33,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.BoolVar(&opts.AddOnly, "add-only", false, "remove nobody")
 	flags.BoolVar(&opts.AllowEmpty, "allow-empty", false, "accept no addresses, and empty the team")
 	flags.IntVar(&opts.MaxRemovals, "max-removals", 0, "refuse to remove more than `n` people (default: no cap)")
-	flags.BoolVar(&opts.KeepGoing, "keep-going", false, "set aside whoever cannot be added or removed, do the rest, and then fail")
+	flags.BoolVar(&opts.KeepGoing, "keep-going", false,
+		"set aside whoever cannot be added or removed, do the rest, and then fail")
 	flags.BoolVar(&opts.SkipDeclined, "skip-declined", false, "leave out those who rejected an invitation")
 	flags.Func("keep", "never remove these comma-separated `addresses`; may be repeated", func(list string) error {
 		opts.Keep = append(opts.Keep, splitAddresses(list)...)
@@ -51,7 +52,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if flags.Demo {
 		*team = cmp.Or(*team, demo.Team)
 		if len(addresses) == 0 && !opts.AllowEmpty {
-			addresses = []string{"user1@example.com", "user2@example.com", "user3@example.com", "user6@example.com", "invited1@example.com"}
+			addresses = []string{
+				"user1@example.com", "user2@example.com", "user3@example.com", "user6@example.com",
+				"invited1@example.com",
+			}
 		}
 	}
 

@@ -19,10 +19,12 @@ func Key(address string) string {
 
 // Distinct returns the first spelling of each address, in a slice that is never nil.
 func Distinct(addresses []string) []string {
-	first, seen := make([]string, 0, len(addresses)), make(map[string]bool, len(addresses))
+	first := make([]string, 0, len(addresses))
+	seen := make(map[string]bool, len(addresses))
 	for _, address := range addresses {
 		if key := Key(address); !seen[key] {
-			first, seen[key] = append(first, address), true
+			first = append(first, address)
+			seen[key] = true
 		}
 	}
 	return first
@@ -40,8 +42,9 @@ func IsPlain(text string) bool {
 // word holds visible letters and digits of any script, and the given symbols.
 func isDotted(text, symbols string) bool {
 	unfit := func(r rune) bool {
-		return !unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) && !strings.ContainsRune(symbols, r) ||
-			unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
+		allowed := unicode.In(r, unicode.Letter, unicode.Mark, unicode.Digit) || strings.ContainsRune(symbols, r)
+		invisible := unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector)
+		return !allowed || invisible
 	}
 	for word := range strings.SplitSeq(text, ".") {
 		if word == "" || strings.ContainsFunc(word, unfit) {

@@ -38,7 +38,7 @@ type foreignError struct{ err error }
 func (e *foreignError) Error() string { return e.err.Error() }
 
 func (e *foreignError) Is(target error) bool {
-	switch target.(type) { //nolint:errorlint // this is about the target itself
+	switch target.(type) {
 	case *sentinel, Scope:
 		return false
 	}

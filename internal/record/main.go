@@ -76,11 +76,17 @@ type scene struct {
 	call   func(context.Context, *atlasteams.Client) error
 }
 
-var keptHeaders = []string{"Content-Type", "Deprecation", "Ratelimit-Limit", "Ratelimit-Remaining", "Retry-After", "Sunset", "X-Error-Code"}
+var keptHeaders = []string{
+	"Content-Type", "Deprecation", "Ratelimit-Limit", "Ratelimit-Remaining", "Retry-After", "Sunset", "X-Error-Code",
+}
 
 // record plays a scene, and returns its answer as a raw HTTP response.
 func (r *recorder) record(ctx context.Context, s scene) ([]byte, error) {
-	options := append([]atlasteams.Option{atlasteams.WithHTTPClient(&http.Client{Transport: r}), atlasteams.WithRetry(atlasteams.RetryPolicy{})}, r.options...)
+	options := []atlasteams.Option{
+		atlasteams.WithHTTPClient(&http.Client{Transport: r}),
+		atlasteams.WithRetry(atlasteams.RetryPolicy{}),
+	}
+	options = append(options, r.options...)
 	if s.option != nil {
 		options = append(options, s.option)
 	}

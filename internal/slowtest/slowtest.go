@@ -19,7 +19,8 @@ const Wait = time.Second
 func Client(t *testing.T, server *atlastest.Server) *atlasteams.Client {
 	t.Helper()
 	// An idle connection would keep the bubble's clock from moving.
-	client := server.Client(atlasteams.WithHTTPClient(&http.Client{Transport: slow{&http.Transport{DisableKeepAlives: true}}}))
+	transport := slow{next: &http.Transport{DisableKeepAlives: true}}
+	client := server.Client(atlasteams.WithHTTPClient(&http.Client{Transport: transport}))
 	if _, err := client.ListOrgs(nil).Collect(t.Context()); err != nil {
 		t.Fatal(err)
 	}

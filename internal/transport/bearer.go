@@ -9,7 +9,7 @@ func Bearer(next http.RoundTripper, tokens *Tokens, lacksRole func(*http.Respons
 	return layer(func(req *http.Request) (*http.Response, error) {
 		token, err := tokens.get(req.Context())
 		if err != nil {
-			return nil, unsentError{err}
+			return nil, unsentError{error: err}
 		}
 		resp, err := next.RoundTrip(authorized(req, "Bearer "+token))
 		if err != nil || resp.StatusCode != http.StatusUnauthorized || lacksRole(resp) {
@@ -18,7 +18,7 @@ func Bearer(next http.RoundTripper, tokens *Tokens, lacksRole func(*http.Respons
 		tokens.reject(token)
 		renewed, err := tokens.get(req.Context())
 		if err != nil {
-			return nil, unsentError{err}
+			return nil, unsentError{error: err}
 		}
 		if renewed == token {
 			return resp, nil

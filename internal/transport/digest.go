@@ -38,7 +38,7 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 		for sends := 1; ; sends++ {
 			signed, err := n.sign(req, username, password)
 			if err != nil {
-				return nil, unsentError{BadAnswerError(err.Error())}
+				return nil, unsentError{error: BadAnswerError(err.Error())}
 			}
 			var connections atomic.Int32
 			if sends == maxDigestSends && req.Method == http.MethodGet {

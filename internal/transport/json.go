@@ -47,7 +47,8 @@ func CheckJSON(body []byte) error {
 		case ',':
 			if last >= 0 && open[last] != object {
 				budget--
-				if open[last]++; open[last] > maxArray {
+				open[last]++
+				if open[last] > maxArray {
 					return fmt.Errorf("an array has more than %d items", maxArray)
 				}
 			}

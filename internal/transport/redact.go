@@ -23,7 +23,7 @@ func Redact(next http.RoundTripper, secrets ...string) http.RoundTripper {
 		resp, err := next.RoundTrip(req)
 		if err != nil {
 			if message := blank(err.Error(), hidden); message != err.Error() {
-				err = &redactedError{message, err}
+				err = &redactedError{message: message, cause: err}
 			}
 			return nil, err
 		}
@@ -59,12 +59,14 @@ func blank(text string, secrets []string) string {
 func spellings(secret string) *regexp.Regexp {
 	var pattern strings.Builder
 	for _, r := range secret {
-		if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
+		alphanumeric := unicode.IsLetter(r) || unicode.IsDigit(r)
+		if r <= unicode.MaxASCII && alphanumeric {
 			pattern.WriteRune(r)
 			continue
 		}
-		bare := string(r)
-		fmt.Fprintf(&pattern, `(?i:%s|%%%02x|\\u%04[2]x|\\?%s)`, regexp.QuoteMeta(url.QueryEscape(bare)), r, regexp.QuoteMeta(bare))
+		bare := regexp.QuoteMeta(string(r))
+		inQuery := regexp.QuoteMeta(url.QueryEscape(string(r)))
+		fmt.Fprintf(&pattern, `(?i:%s|%%%02x|\\u%04[2]x|\\?%s)`, inQuery, r, bare)
 	}
 	return regexp.MustCompile(pattern.String())
 }

@@ -75,10 +75,13 @@ func (t *Tokens) get(ctx context.Context) (string, error) {
 		return "", err
 	}
 	t.mu.Lock()
-	token, now := t.token, time.Now()
-	good := token != "" && (t.expiry.IsZero() || now.Before(t.expiry))
-	due := !t.expiry.IsZero() && !now.Before(t.renewAt)
-	if t.renewal == nil && (!good || due) {
+	token := t.token
+	expires := !t.expiry.IsZero()
+	expired := expires && !time.Now().Before(t.expiry)
+	due := expires && !time.Now().Before(t.renewAt)
+	good := token != "" && !expired
+	needsRenewal := due || !good
+	if needsRenewal && t.renewal == nil {
 		t.renewal = &renewal{done: make(chan struct{})}
 		// Others may come to wait for this fetch, so it outlives its first caller.
 		go t.renew(context.WithoutCancel(ctx), t.renewal)
@@ -100,7 +103,7 @@ func (t *Tokens) get(ctx context.Context) (string, error) {
 func (t *Tokens) renew(ctx context.Context, r *renewal) {
 	defer close(r.done)
 	token, err := t.fetch(ctx)
-	if err == nil && (token == nil || token.AccessToken == "" || strings.ContainsFunc(token.AccessToken, unicode.IsControl)) {
+	if err == nil && !isUsable(token) {
 		err = BadAnswerError("the token is empty or holds a control character")
 	}
 
@@ -108,12 +111,19 @@ func (t *Tokens) renew(ctx context.Context, r *renewal) {
 	defer t.mu.Unlock()
 	t.renewal = nil
 	if err != nil {
-		r.err, t.renewAt = newTokenError(err), time.Now().Add(renewPause)
+		r.err = newTokenError(err)
+		t.renewAt = time.Now().Add(renewPause)
 		return
 	}
 	t.drop()
-	t.token, t.expiry, r.token = token.AccessToken, token.Expiry, token.AccessToken
+	r.token = token.AccessToken
+	t.token = token.AccessToken
+	t.expiry = token.Expiry
 	t.renewAt = t.expiry.Add(-min(renewEarly, time.Until(t.expiry)/2))
+}
+
+func isUsable(token *oauth2.Token) bool {
+	return token != nil && token.AccessToken != "" && !strings.ContainsFunc(token.AccessToken, unicode.IsControl)
 }
 
 func newTokenError(err error) *TokenError {
@@ -147,7 +157,8 @@ func (t *Tokens) reject(token string) {
 func (t *Tokens) drop() {
 	now := time.Now()
 	if t.token != "" {
-		t.dropped[t.token], t.token = cmp.Or(t.expiry, now.Add(usualLifetime)), ""
+		t.dropped[t.token] = cmp.Or(t.expiry, now.Add(usualLifetime))
+		t.token = ""
 	}
 	maps.DeleteFunc(t.dropped, func(_ string, expiry time.Time) bool { return expiry.Before(now) })
 }
@@ -181,7 +192,8 @@ func (t *Tokens) revokeAll(revoke func(token string) error) error {
 	var running sync.WaitGroup
 	for i, token := range tokens {
 		running.Go(func() {
-			if errs[i] = revoke(token); errs[i] == nil {
+			errs[i] = revoke(token)
+			if errs[i] == nil {
 				t.mu.Lock()
 				defer t.mu.Unlock()
 				delete(t.dropped, token)

@@ -77,5 +77,8 @@ func saysUnprocessed(err error) bool {
 
 func isDialError(err error) bool {
 	var op *net.OpError
-	return errors.As(err, &op) && (op.Op == "dial" || op.Op == "proxyconnect")
+	if !errors.As(err, &op) {
+		return false
+	}
+	return op.Op == "dial" || op.Op == "proxyconnect"
 }

@@ -17,7 +17,8 @@ func findOrg(ctx context.Context, client *atlasteams.Client, org string) (string
 	if idPattern.MatchString(org) {
 		return strings.ToLower(org), nil
 	}
-	return choose(ctx, "-org", org, client.ListOrgs(nil), func(o atlasteams.Org) choice { return choice{o.ID, o.Name} })
+	describe := func(o atlasteams.Org) choice { return choice{id: o.ID, name: o.Name} }
+	return choose(ctx, "-org", org, client.ListOrgs(nil), describe)
 }
 
 // TeamID resolves a -team flag: an ID, a name, or nothing for the only team.
@@ -38,7 +39,8 @@ func TeamID(ctx context.Context, client *atlasteams.Client, orgID, team string) 
 		}
 		notFound = err
 	}
-	id, err := choose(ctx, "-team", team, client.ListTeams(orgID, nil), func(t atlasteams.Team) choice { return choice{t.ID, t.Name} })
+	describe := func(t atlasteams.Team) choice { return choice{id: t.ID, name: t.Name} }
+	id, err := choose(ctx, "-team", team, client.ListTeams(orgID, nil), describe)
 	if err != nil {
 		return "", errors.Join(notFound, err)
 	}
@@ -49,7 +51,9 @@ type choice struct{ id, name string }
 
 // choose returns the ID of the one item with the given name or, if that is
 // empty, of the only item. Otherwise its error lists the choices.
-func choose[T any](ctx context.Context, flagName, name string, list *atlasteams.Pager[T], describe func(T) choice) (string, error) {
+func choose[T any](
+	ctx context.Context, flagName, name string, list *atlasteams.Pager[T], describe func(T) choice,
+) (string, error) {
 	items, err := list.Collect(ctx)
 	if err != nil {
 		return "", err
@@ -57,7 +61,8 @@ func choose[T any](ctx context.Context, flagName, name string, list *atlasteams.
 	var all, matching []choice
 	for _, item := range items {
 		c := describe(item)
-		if all = append(all, c); name == "" || name == c.name {
+		all = append(all, c)
+		if name == "" || name == c.name {
 			matching = append(matching, c)
 		}
 	}
@@ -71,7 +76,8 @@ func choose[T any](ctx context.Context, flagName, name string, list *atlasteams.
 	case all == nil:
 		return "", fmt.Errorf("%s %q matches nothing, and these credentials see nothing to choose from", flagName, name)
 	case matching == nil:
-		problem, matching = fmt.Sprintf("nothing is named %q; ", name), all
+		problem = fmt.Sprintf("nothing is named %q; ", name)
+		matching = all
 	case name != "":
 		problem = fmt.Sprintf("several are named %q, so use an ID; ", name)
 	}

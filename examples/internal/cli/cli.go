@@ -64,7 +64,8 @@ func NewFlags(name string, stderr io.Writer) *Flags {
 func (f *Flags) Parse(args []string, takesArgs bool) error {
 	var literal []string
 	if i := slices.Index(args, "--"); i >= 0 {
-		args, literal = args[:i], args[i+1:]
+		literal = args[i+1:]
+		args = args[:i]
 	}
 	if err := f.checkValues(args); err != nil {
 		return err
@@ -85,10 +86,12 @@ func (f *Flags) Parse(args []string, takesArgs bool) error {
 // checkValues refuses a flag whose value was forgotten, so that it would swallow the next.
 func (f *Flags) checkValues(args []string) error {
 	for i := 1; i < len(args); i++ {
-		name, value := args[i-1], args[i]
+		name := args[i-1]
+		value := args[i]
 		_, notNumber := strconv.Atoi(value)
 		if f.takesValue(name) && looksLikeFlag(value) && notNumber != nil {
-			return fmt.Errorf("%s needs a value, and %q looks like a flag; if it is the value, join them with =", name, value)
+			return fmt.Errorf("%s needs a value, and %q looks like a flag; if it is the value, join them with =",
+				name, value)
 		}
 	}
 	return nil
@@ -122,7 +125,8 @@ func (f *Flags) Connect(ctx context.Context, use func(client *atlasteams.Client,
 		org = cmp.Or(org, strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID")))
 	}
 	defer func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second) // so that the program ends promptly
+		// With a limit of its own, so that the program ends promptly.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 		defer cancel()
 		if err := client.Close(ctx); err != nil {
 			fmt.Fprintln(f.Output(), "warning: the token was not revoked:", err)

@@ -46,7 +46,8 @@ func Run(t *testing.T, run func(context.Context, []string, io.Writer, io.Writer)
 // contains errPart, or that it had none if errPart is empty.
 func (o Output) Want(t *testing.T, stdout, errPart string) {
 	t.Helper()
-	if o.Stdout != stdout || !strings.Contains(o.Err, errPart) || errPart == "" && o.Err != "" {
+	unexpectedErr := errPart == "" && o.Err != ""
+	if o.Stdout != stdout || !strings.Contains(o.Err, errPart) || unexpectedErr {
 		t.Errorf("got:\n%s\nerror: %s\nwant:\n%s\nerror: %s", o.Stdout, o.Err, stdout, errPart)
 	}
 }

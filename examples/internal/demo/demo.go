@@ -17,7 +17,8 @@ const Team = "platform"
 func Start() *atlastest.Server {
 	server := atlastest.NewServer()
 	org := server.AddOrg("Example Org")
-	platform, data := server.AddTeam(org, Team), server.AddTeam(org, "data")
+	platform := server.AddTeam(org, Team)
+	data := server.AddTeam(org, "data")
 	production := server.PutProject(org, atlasteams.Project{ID: "5eed00000000000000000abc", Name: "production"})
 	analytics := server.PutProject(org, atlasteams.Project{ID: "5eed00000000000000000def", Name: "analytics"})
 	server.PutProjectTeam(production, platform, atlasteams.GroupRoleClusterManager)
@@ -40,11 +41,14 @@ func Start() *atlastest.Server {
 		server.PutUser(org, user)
 	}
 	for _, user := range []atlasteams.TeamUser{
-		{Username: "invited1@example.com", Status: atlasteams.StatusPending, InvitationExpiresAt: day(30), TeamIDs: []string{platform}},
-		{Username: "invited2@example.com", Status: atlasteams.StatusPending, InvitationExpiresAt: day(31), TeamIDs: []string{platform}},
+		{Username: "invited1@example.com", Status: atlasteams.StatusPending, InvitationExpiresAt: day(30)},
+		{Username: "invited2@example.com", Status: atlasteams.StatusPending, InvitationExpiresAt: day(31)},
 		{Username: "expired@example.com", Status: atlasteams.StatusInvitationExpired, InvitationExpiresAt: day(2)},
 		{Username: "rejected@example.com", Status: atlasteams.StatusInvitationRejected},
 	} {
+		if user.Status == atlasteams.StatusPending {
+			user.TeamIDs = []string{platform}
+		}
 		user.InviterUsername = "user1@example.com"
 		server.PutUser(org, user)
 	}
