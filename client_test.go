@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -52,6 +53,25 @@ func TestCloseRevokesATokenThatWasDropped(t *testing.T) {
 	equal(t, "live tokens", w.LiveTokens(), 2)
 	noError(t, w.client.Close(t.Context()))
 	equal(t, "live tokens after Close", w.LiveTokens(), 0)
+}
+
+func TestCloseRevokesTheTokenFromBeforeARenewal(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m mint
+		var revocations atomic.Int32
+		client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+			if strings.HasSuffix(req.URL.Path, "/revoke") {
+				revocations.Add(1)
+			}
+			return m.roundTrip(req)
+		}, serviceAccount)
+		noError(t, errorOf(collect(t, client)))
+		time.Sleep(59*time.Minute + time.Second) // into the token's last minute
+		noError(t, errorOf(collect(t, client)))
+		time.Sleep(2 * time.Second) // for the renewal in the background
+		noError(t, client.Close(t.Context()))
+		equal(t, "tokens and revocations", []int32{m.tokenRequests.Load(), revocations.Load()}, []int32{2, 2})
+	})
 }
 
 func TestRevokingIsRetried(t *testing.T) {

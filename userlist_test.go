@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
 )
 
 type listOptions = atlasteams.ListTeamUsersOptions
@@ -47,6 +48,31 @@ func TestListTeamUsersFilters(t *testing.T) {
 			equal(t, "users", strings.Join(usernames(users), " "), tc.want)
 			equal(t, "query", w.calls()[0].Query.Encode(), tc.query)
 			equal(t, "Accept", w.calls()[0].Header.Get("Accept"), "application/vnd.atlas.2025-03-12+json")
+		})
+	}
+}
+
+func TestRequestsForAnOrganizationAtItsLimit(t *testing.T) {
+	for name, tc := range map[string]struct {
+		users, lapsed int
+		noCount       bool
+		requests      int
+	}{
+		"one short of it":           {users: 499, noCount: true, requests: 1},
+		"exactly 500":               {users: 500, requests: 1},
+		"exactly 500, and no count": {users: 500, noCount: true, requests: 2},
+		"and a lapsed invitation":   {users: 500, lapsed: 1, requests: 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, tc.users, serviceAccount)
+			w.Configure(atlastest.Config{OmitTotalCount: tc.noCount})
+			for range tc.lapsed {
+				w.PutUser(w.org, atlasteams.TeamUser{Username: "lapsed@x.test", Status: atlasteams.StatusInvitationExpired})
+			}
+			opts := &atlasteams.ListOrgUsersOptions{Statuses: statuses("ACTIVE", "PENDING", "INVITATION_EXPIRED")}
+			users, err := w.client.ListOrgUsers(w.org, opts).Collect(t.Context())
+			noError(t, err)
+			equal(t, "users and requests", []int{len(users), len(w.calls())}, []int{tc.users + tc.lapsed, tc.requests})
 		})
 	}
 }

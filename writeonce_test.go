@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -120,6 +121,37 @@ func TestWriteThatIsCutShort(t *testing.T) {
 				client := stubClient(t, func(req *http.Request) (*http.Response, error) { requests++; return tc.answer(req) }, apiKey)
 				matches(t, client.DeleteTeam(ctx, anOrg, aTeam), append(tc.want, context.DeadlineExceeded)...)
 				equal(t, "requests", requests, tc.requests)
+			})
+		})
+	}
+}
+
+// When a context ends, net/http returns while its writer may still be at work.
+func TestWriteThatIsCutShortBeforeItsHeadersAreReportedIsInDoubt(t *testing.T) {
+	for name, tc := range map[string]struct {
+		fail  func(cancel context.CancelCauseFunc) error
+		sends int
+		want  []error
+	}{
+		"the call's context ends":               {func(cancel context.CancelCauseFunc) error { cancel(io.EOF); return io.EOF }, 1, []error{atlasteams.ErrOutcomeUnknown}},
+		"a transport's own times out":           {func(context.CancelCauseFunc) error { return context.DeadlineExceeded }, 1, []error{atlasteams.ErrOutcomeUnknown}},
+		"a transport's own is cancelled":        {func(context.CancelCauseFunc) error { return context.Canceled }, 1, []error{atlasteams.ErrOutcomeUnknown}},
+		"but any other failure shows it unsent": {func(context.CancelCauseFunc) error { return io.EOF }, 16, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, cancel := context.WithCancelCause(t.Context())
+				defer cancel(nil)
+				sends := 0
+				client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+					sends++
+					trace := httptrace.ContextClientTrace(req.Context())
+					trace.GetConn("")
+					trace.GotConn(httptrace.GotConnInfo{})
+					return nil, tc.fail(cancel)
+				}, apiKey, noRetries)
+				matches(t, client.DeleteTeam(ctx, anOrg, aTeam), tc.want...)
+				equal(t, "sends", sends, tc.sends)
 			})
 		})
 	}

@@ -152,6 +152,16 @@ func TestKeep(t *testing.T) {
 	equal(t, "unchanged", plan.Unchanged, 2)
 }
 
+func TestKeepProtectsAnAddressThatAtlasHasInMixedCase(t *testing.T) {
+	w := newWorld(t, []string{"a@x.test", "Admin@X.test", "leaver@x.test"}, nil)
+	equal(t, "changes", short(w.mustPlan(people("a"), &teamsync.Options{Keep: people("admin")}).Changes), "-leaver")
+}
+
+func TestUnclearKeepEntryIsLookedUpInTheOrganization(t *testing.T) {
+	w := newWorld(t, people("a leaver"), people("odd..name"))
+	equal(t, "changes", short(w.mustPlan(people("a"), &teamsync.Options{Keep: people("odd..name")}).Changes), "-leaver")
+}
+
 func TestThoseWhoDeclined(t *testing.T) {
 	w := newWorld(t, people("a"), nil)
 	w.PutUser(w.org, atlasteams.TeamUser{Username: "no@x.test", Status: atlasteams.StatusInvitationRejected})
