@@ -4,7 +4,8 @@
 // Start with [NewClient] and [Client.ListTeamUsers]. The client is made to run
 // unattended:
 //
-//   - [Pager.Collect] returns a whole list or an error, never part of one.
+//   - [Pager.Collect] returns a whole list or an error. [Pager] names the two
+//     cases that it cannot detect.
 //   - A read is retried. A write is sent again only if it surely had no effect;
 //     where that is in doubt, the error matches [ErrOutcomeUnknown].
 //   - Errors work with [errors.Is] and, as [*APIError], with [errors.As].

@@ -143,7 +143,7 @@ func offboard(ctx context.Context, client *atlasteams.Client, orgID, address str
 		err = client.RemoveOrgUser(ctx, orgID, user.ID)
 	}
 	if errors.Is(err, atlasteams.ErrNotFound) {
-		return nil // already gone, whichever call found it so
+		return nil // not listed, or gone since
 	}
 	return err
 }

@@ -115,8 +115,9 @@ func WithAPIKey(publicKey, privateKey string) Option {
 }
 
 // WithTokenSource takes bearer tokens from source, for processes that share
-// one. The client keeps a token until it is about to expire or Atlas refuses
-// it, and never revokes it.
+// one. The client asks again when a token is about to expire or Atlas refuses it,
+// and never revokes one. A source that caches, as most do, hands back the refused
+// token, so calls fail with [ErrUnauthorized] until the source itself renews it.
 func WithTokenSource(source oauth2.TokenSource) Option {
 	return func(cfg *config) error {
 		if source == nil {

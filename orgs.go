@@ -43,8 +43,9 @@ func (c *Client) ListOrgUsers(orgID string, opts *ListOrgUsersOptions) *Pager[Or
 // expired or was rejected.
 //
 // The error matches [ErrNotFound] only if the organization's list was read and
-// has nobody of that address, so it is safe to take as "already gone". Anything
-// but a bare address is [ErrInvalidArgument].
+// has nobody of that address. That means "already gone", except for someone invited
+// through Atlas's deprecated project invitations, whom no list shows. Anything but
+// a bare address is [ErrInvalidArgument].
 func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (*OrgUser, error) {
 	r := orgRequest(http.MethodGet, orgID, "/users").checked(checkAddress("username", username))
 	r.searching = true

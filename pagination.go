@@ -24,14 +24,14 @@ const (
 // starts afresh, and goroutines may share it. Bad arguments to the List method
 // that made it are reported by these calls, before any request.
 //
-// All, Pages and Collect give the whole list or an error, and no item twice.
-// Atlas's count is an estimate, so a partly filled page with a self link and no
-// next link ends the list, whatever its count says.
+// All, Pages and Collect give no item twice, and the whole list or an error,
+// apart from two cases that they cannot detect:
 //
-// A falling count shows a list that shrinks between pages. Atlas pages by
-// offset, so a removal can still hide an item if an addition makes up the count
-// or Atlas sends none. That cannot happen to a list that fits one page, as any
-// team does at the default size.
+//   - Atlas's count is an estimate, so a partly filled page with a self link and
+//     no next link ends the list, whatever its count says.
+//   - Atlas pages by offset, so a removal between pages can hide an item. A falling
+//     count shows that, unless an addition makes it up or Atlas sends none. It cannot
+//     happen to a list that fits one page, as any team does at the default size.
 type Pager[T any] struct {
 	client   *Client
 	req      request // for any page: it lacks only pageNum

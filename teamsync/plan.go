@@ -30,11 +30,13 @@ type Options struct {
 	// AllowEmpty accepts a list with no addresses, which empties the team.
 	AllowEmpty bool
 	// KeepGoing sets aside a problem with one person or team, when planning or
-	// applying, and does everything else. [Plan.Apply] then returns the problems.
+	// applying: that part is left undone, and everything else goes ahead.
+	// [Plan.Apply] then returns the problems.
 	KeepGoing bool
 	// Keep holds addresses that are never removed. Being here does not add them.
 	Keep []string
 	// SkipDeclined leaves out those who rejected an invitation, without an error.
+	// Otherwise they are treated like anyone else outside the organization.
 	SkipDeclined bool
 }
 
