@@ -214,6 +214,17 @@ func TestLate401KeepsTheNewerToken(t *testing.T) {
 	})
 }
 
+func TestExpiredTokenIsNotRevoked(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var m mint
+		client := stubClient(t, m.roundTrip, serviceAccount)
+		noError(t, errorOf(collect(t, client)))
+		time.Sleep(2 * time.Hour)
+		noError(t, client.Close(t.Context()))
+		equal(t, "a list and no revocation", m.apiRequests.Load(), 1)
+	})
+}
+
 func TestOneTokenTooMany(t *testing.T) {
 	w := newWorld(t, 0, serviceAccount)
 	for range 100 {

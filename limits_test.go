@@ -3,6 +3,7 @@ package atlasteams_test
 import (
 	"bytes"
 	"compress/gzip"
+	"io"
 	"net/http"
 	"runtime"
 	"strings"
@@ -33,6 +34,15 @@ func TestHugeBodyIsRefusedAndNotRetried(t *testing.T) {
 	}
 	noError(t, errorOf(w.users(0).Collect(t.Context())))
 	equal(t, "requests", len(w.calls()), 3)
+}
+
+func TestBodyThatIsAnnouncedAsHugeIsNotRead(t *testing.T) {
+	body := strings.NewReader(emptyList)
+	_, err := collect(t, stubClient(t, func(*http.Request) (*http.Response, error) {
+		return &http.Response{StatusCode: 200, ContentLength: 32<<20 + 1, Body: io.NopCloser(body)}, nil
+	}, apiKey))
+	matches(t, err, atlasteams.ErrInvalidResponse)
+	equal(t, "bytes left unread", body.Len(), len(emptyList))
 }
 
 func repeated(item string, n int) string { return strings.Repeat(item+",", n-1) + item }

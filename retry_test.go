@@ -240,6 +240,27 @@ func TestDeadlineTooNearForARefillStillGetsShortWaits(t *testing.T) {
 	})
 }
 
+func TestNamedWaitGetsNoWaitForARefill(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		waits, _, err := timed(t.Context(), t, always(429, "", "Retry-After", "10"))
+		matches(t, err, atlasteams.ErrRateLimited)
+		within(t, sum(waits), 40*time.Second, 44*time.Second)
+	})
+}
+
+func TestNamedWaitPastTheDeadlineReturnsTheAnswerAlone(t *testing.T) {
+	for status, want := range map[int]error{429: atlasteams.ErrRateLimited, 503: atlasteams.ErrServer} {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), 9*time.Second)
+			defer cancel()
+			_, tail, err := timed(ctx, t, always(status, "", "Retry-After", "10"))
+			matches(t, err, want)
+			equal(t, "matches the deadline", errors.Is(err, context.DeadlineExceeded), false)
+			equal(t, "time to return", tail, 0)
+		})
+	}
+}
+
 func hang(req *http.Request) (*http.Response, error) {
 	<-req.Context().Done()
 	return nil, context.Cause(req.Context())
@@ -263,6 +284,16 @@ func TestAttemptThatHangsIsRetried(t *testing.T) {
 			equal(t, "length of an attempt, as set", tail, time.Minute)
 		})
 	}
+}
+
+func TestCallersDeadlineIsNotBlamedOnTheAttemptTimeout(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		_, _, err := timed(ctx, t, hang)
+		matches(t, err, context.DeadlineExceeded)
+		equal(t, "names the attempt timeout", strings.Contains(err.Error(), "attempt timeout"), false)
+	})
 }
 
 func TestCancellingEndsAnyWait(t *testing.T) {

@@ -165,3 +165,22 @@ func TestFortyProjectsTakeSixWaits(t *testing.T) {
 		}
 	})
 }
+
+func TestListsThatNeverFitAreReadThreeTimes(t *testing.T) {
+	w := newWorld(t)
+	w.Inject(atlastest.Fault{Path: w.project, Status: 404, Times: -1})
+	_, err := access.Read(t.Context(), w.Client(), w.org)
+	if n := len(w.Requests()); n != 1+3*4 || !errors.Is(err, access.ErrIncomplete) {
+		t.Errorf("got %v after %d requests, want a token and three tries", err, n)
+	}
+}
+
+func TestRefusalThatIsNotAboutAccessIsItself(t *testing.T) {
+	for status, want := range map[int]error{400: atlasteams.ErrBadRequest, 409: atlasteams.ErrConflict} {
+		w := newWorld(t)
+		w.Inject(atlastest.Fault{Path: w.project, Status: status, Times: -1})
+		if _, err := access.Read(t.Context(), w.Client(), w.org); !errors.Is(err, want) || errors.Is(err, access.ErrIncomplete) {
+			t.Errorf("got %v, want %v", err, want)
+		}
+	}
+}

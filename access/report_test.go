@@ -132,3 +132,28 @@ func TestPropertyGrantsMatchBruteForce(t *testing.T) {
 func some[T any](rt *rapid.T, values []T) []T {
 	return rapid.SliceOfN(rapid.SampledFrom(values), 0, 3).Draw(rt, "some")
 }
+
+func TestGrantsFromListsThatTheFakeDoesNotSend(t *testing.T) {
+	user := func(id, username, status, orgRole string) string {
+		const format = `{"id":%q,"username":%q,"orgMembershipStatus":%q,"teamIds":[],"roles":{"orgRoles":[%q]}}`
+		return fmt.Sprintf(format, id, username, status, orgRole)
+	}
+	for name, tc := range map[string]struct {
+		users string
+		want  []string
+	}{
+		"a blank role gives nothing":   {user("1", "a", "ACTIVE", ""), nil},
+		"nor does a lapsed invitation": {user("1", "a", "INVITATION_EXPIRED", "ORG_OWNER"), nil},
+		"people come by address, not by ID": {
+			user("1", "b", "ACTIVE", "ORG_OWNER") + "," + user("2", "a", "ACTIVE", "ORG_OWNER"),
+			[]string{"a prod GROUP_OWNER  ORG_OWNER", "b prod GROUP_OWNER  ORG_OWNER"},
+		},
+	} {
+		w := newWorld(t)
+		w.answer("/users", tc.users)
+		report, err := access.Read(t.Context(), w.Client(), w.org)
+		if got := lines(report); err != nil || !slices.Equal(got, tc.want) {
+			t.Errorf("%s: got %q, %v; want %q", name, got, err, tc.want)
+		}
+	}
+}

@@ -192,3 +192,17 @@ func TestFirstFailureStopsEveryTeam(t *testing.T) {
 	equal(t, "result", result, teamsync.Result{NotDone: plan.Changes})
 	equal(t, "at most the writes in flight", w.writes() <= 8, true)
 }
+
+func TestOutsiderWantedInTwoTeamsIsNamedOnce(t *testing.T) {
+	w := newWorld(t, people("a"), people("b"))
+	_, err := w.orgPlan(lists{"platform": people("a new"), "others": people("b NEW")}, nil)
+	equal(t, "mentions", strings.Count(strings.ToLower(fmt.Sprint(err)), "new@x.test"), 1)
+}
+
+func TestTeamListedTwiceForAUserCountsOnce(t *testing.T) {
+	w := newWorld(t, nil, nil)
+	const list = `{"results":[{"id":"1","username":"leaver@x.test","teamIds":[%[1]q,"other",%[1]q]}]}`
+	w.Inject(atlastest.Fault{Path: "/users", Body: fmt.Sprintf(list, w.team)})
+	plan := w.mustOrgPlan(lists{"platform": nil}, &teamsync.Options{AllowEmpty: true})
+	equal(t, "changes", short(plan.Changes), "teamplatform:-leaver")
+}

@@ -145,3 +145,13 @@ func TestLapsedInvitationDoesNotHideALiveUser(t *testing.T) {
 			[]teamsync.Change{{Action: teamsync.Add, Username: "b@x.test", UserID: "abcdef0123456789abcdef01"}})
 	}
 }
+
+func TestEveryKindOfChangePrintsAsText(t *testing.T) {
+	for action, want := range map[teamsync.Action]string{
+		teamsync.Add:    `+ "\x1b[2Ja@x.test"`,
+		teamsync.Invite: `+ "\x1b[2Ja@x.test" (invite)`,
+		teamsync.Remove: `- "\x1b[2Ja@x.test"`,
+	} {
+		equal(t, "line", teamsync.Change{Action: action, Username: "\x1b[2Ja@x.test"}.String(), want)
+	}
+}

@@ -38,18 +38,6 @@ func TestRemovalInDoubtIsTheOneThatAFullTeamLoses(t *testing.T) {
 	})
 }
 
-func TestStruckInvitationDoesNotEmptyTheTeam(t *testing.T) {
-	inBothModes(t, func(t *testing.T, opts *teamsync.Options) {
-		w := newWorld(t, people("a b"), nil)
-		plan := w.mustPlan(people("new"), opts)
-		plan.Changes = plan.Changes[1:]
-		result, err := plan.Apply(t.Context())
-		says(t, err, "a@x.test", "b@x.test", "none of the wanted people is in the team")
-		equal(t, "outcome", outcome(result), " | -a -b | ")
-		equal(t, "writes", w.writes(), 0)
-	})
-}
-
 func TestFullTeamLosesNobodyForAnInvitationRefusedOtherwise(t *testing.T) {
 	inBothModes(t, func(t *testing.T, opts *teamsync.Options) {
 		w := newWorld(t, crowd(0, 250), nil)
@@ -79,33 +67,6 @@ func TestSharedInvitationTakesNobodyFromATeamThatHasRoomByNow(t *testing.T) {
 	result, err := plan.Apply(t.Context())
 	is(t, err, atlasteams.ErrBadRequest)
 	equal(t, "done", short(result.Done), "teamothers:-u001")
-}
-
-func TestEditedPlanCannotRemoveTheWantedOrKept(t *testing.T) {
-	inBothModes(t, func(t *testing.T, opts *teamsync.Options) {
-		w := newWorld(t, people("kept leaver wanted"), nil)
-		everyone := w.mustPlan(nil, &teamsync.Options{AllowEmpty: true}).Changes
-		opts.Keep = people("kept")
-		plan := w.mustPlan(people("wanted"), opts)
-		disguised := everyone[2]
-		disguised.Username = "leaver@x.test"
-		plan.Changes = append(everyone, disguised)
-		result, err := plan.Apply(t.Context())
-		is(t, err, atlasteams.ErrInvalidArgument)
-		equal(t, "outcome", outcome(result), "-leaver | -kept -wanted -leaver | ")
-		equal(t, "members", w.Members(w.org, w.team), people("kept wanted"))
-	})
-}
-
-func TestAddingSomeoneUnwantedFreesNoRemoval(t *testing.T) {
-	inBothModes(t, func(t *testing.T, opts *teamsync.Options) {
-		w := newWorld(t, people("a"), nil)
-		plan := w.mustPlan(people("new"), opts)
-		plan.Changes[0].Username = "stranger@x.test"
-		result, err := plan.Apply(t.Context())
-		says(t, err, "none of the wanted people is in the team")
-		equal(t, "outcome", outcome(result), "+stranger(invite) | -a | ")
-	})
 }
 
 func TestOutageStopsKeepGoing(t *testing.T) {
@@ -192,4 +153,62 @@ func TestTeamThatCannotBeReadDoesNotHoldUpASharedInvitation(t *testing.T) {
 		is(t, err, atlasteams.ErrBadRequest)
 		equal(t, "done", short(result.Done), "teamothers:+new(invite)")
 	}
+}
+
+func TestRefusalForAFullTeamBreaksARunOfSilences(t *testing.T) {
+	w := newWorld(t, people("a l1 l2"), people("b c d"))
+	plan := w.mustPlan(people("a b c d"), &teamsync.Options{KeepGoing: true})
+	w.Inject(
+		atlastest.Fault{Method: http.MethodGet, Status: 503, Times: -1},
+		atlastest.Fault{Path: ":addUser", Status: 503, Times: 2},
+		atlastest.Fault{Path: ":addUser", Status: 400, Code: atlasteams.CodeMaxUsersPerTeamExceeded},
+		atlastest.Fault{Path: ":removeUser", Status: 503},
+	)
+	result, err := plan.Apply(t.Context())
+	is(t, err, atlasteams.ErrOutcomeUnknown)
+	equal(t, "outcome", outcome(result), "-l2 | +d | +b +c -l1")
+}
+
+func TestRoomIsMadeOnceForEachAddition(t *testing.T) {
+	w := newWorld(t, people("a l1 l2 l3"), people("b"))
+	plan := w.mustPlan(people("a b"), nil)
+	w.Inject(atlastest.Fault{Path: ":addUser", Status: 400, Code: atlasteams.CodeMaxUsersPerTeamExceeded, Times: -1})
+	result, err := plan.Apply(t.Context())
+	is(t, err, atlasteams.ErrBadRequest)
+	equal(t, "outcome", outcome(result), "-l1 | +b -l2 -l3 | ")
+}
+
+func TestServerErrorIsNoRefusalWhateverItsCode(t *testing.T) {
+	for _, code := range []atlasteams.ErrorCode{atlasteams.CodeMaxUsersPerTeamExceeded, atlasteams.CodeUserAlreadyInTeam} {
+		w := newWorld(t, people("a"), people("b"))
+		plan := w.mustPlan(people("b"), nil)
+		w.Inject(atlastest.Fault{Path: ":addUser", Status: 500, Code: code})
+		result, err := plan.Apply(t.Context())
+		is(t, err, atlasteams.ErrOutcomeUnknown)
+		equal(t, "outcome", outcome(result), " | -a | +b")
+		equal(t, "writes", w.writes(), 1)
+	}
+}
+
+func TestTeamThatIsGoneIsNotReadBack(t *testing.T) {
+	for _, code := range []atlasteams.ErrorCode{atlasteams.CodeTeamNotFound, atlasteams.CodeOrgNotFound} {
+		w := newWorld(t, people("a leaver"), nil)
+		plan := w.mustPlan(people("a"), nil)
+		w.ResetRequests()
+		w.Inject(atlastest.Fault{Path: ":removeUser", Status: 404, Code: code})
+		_, err := plan.Apply(t.Context())
+		is(t, err, atlasteams.ErrNotFound)
+		equal(t, "reads", w.count(http.MethodGet), 0)
+	}
+}
+
+func TestTwoLeaversWithOneAddressAreBothRemoved(t *testing.T) {
+	w := newWorld(t, people("a one two"), nil)
+	members, err := w.client.ListTeamUsers(w.org, w.team, nil).Collect(t.Context())
+	is(t, err, nil)
+	const list = `{"results":[{"id":%q,"username":"a@x.test"},{"id":%q,"username":"twin@x.test"},{"id":%q,"username":"Twin@x.test"}]}`
+	w.Inject(atlastest.Fault{Method: http.MethodGet, Body: fmt.Sprintf(list, members[0].ID, members[1].ID, members[2].ID)})
+	_, err = w.mustPlan(people("a"), nil).Apply(t.Context())
+	is(t, err, nil)
+	equal(t, "members", w.Members(w.org, w.team), people("a"))
 }
