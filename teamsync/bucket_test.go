@@ -35,7 +35,7 @@ type bucket struct {
 
 func (b *bucket) RoundTrip(req *http.Request) (*http.Response, error) {
 	if !strings.HasSuffix(req.URL.Path, ":addUser") {
-		return (&http.Transport{DisableKeepAlives: true}).RoundTrip(req)
+		return toAtlas.RoundTrip(req)
 	}
 	defer time.Sleep(latency)
 	b.mu.Lock()

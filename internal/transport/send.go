@@ -41,9 +41,7 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 	var bareHTTP1 atomic.Bool // base is net/http's own, and its last answer was HTTP/1
 	return layer(func(req *http.Request) (*http.Response, error) {
 		for sends := 1; ; sends++ {
-			own := req.Clone(req.Context())
-			own.Header.Set("User-Agent", userAgent)
-			resp, again, err := sendOnce(base, own, bareHTTP1.Load())
+			resp, again, err := sendOnce(base, req, userAgent, bareHTTP1.Load())
 			if err == nil {
 				bareHTTP1.Store(bare && resp.ProtoMajor == 1)
 			}
@@ -58,13 +56,16 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 
 // sendOnce also reports whether req was turned away by a server that could be
 // reached, so that sending it again is both safe and likely to work.
-func sendOnce(base http.RoundTripper, req *http.Request, bareHTTP1 bool) (resp *http.Response, again bool, err error) {
+func sendOnce(
+	base http.RoundTripper, req *http.Request, userAgent string, bareHTTP1 bool,
+) (resp *http.Response, again bool, err error) {
 	ctx := req.Context()
 	if err := ctx.Err(); err != nil {
 		return nil, false, unsentError{error: err}
 	}
 	var seen progress
-	req = req.WithContext(httptrace.WithClientTrace(ctx, seen.trace()))
+	req = req.Clone(httptrace.WithClientTrace(ctx, seen.trace()))
+	req.Header.Set("User-Agent", userAgent)
 	if req.Method != http.MethodGet {
 		if err := setSingleUseBody(req); err != nil {
 			return nil, false, unsentError{error: err}

@@ -75,10 +75,11 @@ func (t *Tokens) get(ctx context.Context) (string, error) {
 		return "", err
 	}
 	t.mu.Lock()
+	now := time.Now()
 	token := t.token
 	expires := !t.expiry.IsZero()
-	expired := expires && !time.Now().Before(t.expiry)
-	due := expires && !time.Now().Before(t.renewAt)
+	expired := expires && !now.Before(t.expiry)
+	due := expires && !now.Before(t.renewAt)
 	good := token != "" && !expired
 	needsRenewal := due || !good
 	if needsRenewal && t.renewal == nil {
