@@ -76,8 +76,10 @@ func TestWhatCannotBeSeenIsNamed(t *testing.T) {
 
 func TestOtherFailuresAreThemselves(t *testing.T) {
 	for want, spoil := range map[error]func(*world){
-		atlasteams.ErrServer:   func(w *world) { w.Inject(atlastest.Fault{Path: w.project, Status: 500, Times: -1}) },
-		atlasteams.ErrNotFound: func(w *world) { w.org = w.team },
+		atlasteams.ErrServer:     func(w *world) { w.Inject(atlastest.Fault{Path: w.project, Status: 500, Times: -1}) },
+		atlasteams.ErrBadRequest: func(w *world) { w.Inject(atlastest.Fault{Path: w.project, Status: 400, Times: -1}) },
+		atlasteams.ErrConflict:   func(w *world) { w.Inject(atlastest.Fault{Path: w.project, Status: 409, Times: -1}) },
+		atlasteams.ErrNotFound:   func(w *world) { w.org = w.team },
 		atlasteams.ErrForbidden: func(w *world) { // of a token, while a project is being read
 			w.Inject(atlastest.Fault{Path: w.project, Status: 401}, atlastest.Fault{Path: "oauth/token"}, atlastest.Fault{Path: "oauth/token", Status: 403})
 		},
@@ -172,15 +174,5 @@ func TestListsThatNeverFitAreReadThreeTimes(t *testing.T) {
 	_, err := access.Read(t.Context(), w.Client(), w.org)
 	if n := len(w.Requests()); n != 1+3*4 || !errors.Is(err, access.ErrIncomplete) {
 		t.Errorf("got %v after %d requests, want a token and three tries", err, n)
-	}
-}
-
-func TestRefusalThatIsNotAboutAccessIsItself(t *testing.T) {
-	for status, want := range map[int]error{400: atlasteams.ErrBadRequest, 409: atlasteams.ErrConflict} {
-		w := newWorld(t)
-		w.Inject(atlastest.Fault{Path: w.project, Status: status, Times: -1})
-		if _, err := access.Read(t.Context(), w.Client(), w.org); !errors.Is(err, want) || errors.Is(err, access.ErrIncomplete) {
-			t.Errorf("got %v, want %v", err, want)
-		}
 	}
 }
