@@ -202,6 +202,8 @@ func (e *APIError) meaning() meaning {
 	case e.searching && errors.Is(m.sentinel, ErrNotFound):
 		m.sentinel = ErrInvalidResponse
 		m.cure = "the list to search was not found; check the organization's ID"
+	case e.unconfirmed && errors.Is(m.sentinel, ErrNotFound):
+		m = unconfirmedMeaning(e.StatusCode)
 	case m.lacksRole && e.inProject:
 		m.concerns = blame.Subject
 		m.cure = cureProjectRole
@@ -215,6 +217,16 @@ func (e *APIError) meaning() meaning {
 		m.concerns = blame.Everything
 	}
 	return m
+}
+
+// unconfirmedMeaning is what a removal's "not found" means if Atlas did not
+// refuse it in its own words.
+func unconfirmedMeaning(status int) meaning {
+	if status/100 != 4 {
+		return statusMeaning(status)
+	}
+	cure := "this answer is not Atlas's, so nothing is known to be gone; check the base URL and any gateway"
+	return meaning{sentinel: ErrInvalidResponse, cure: cure}
 }
 
 // isVerdict reports whether err would read as Atlas's answer about the thing

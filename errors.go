@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -27,6 +28,8 @@ var (
 	// [CodeNotOrgOwner].
 	ErrForbidden = blame.Sentinel("forbidden")
 	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject].
+	// From a call that removes or deletes, it is always Atlas's own word: never
+	// a gateway's 404, and never together with [ErrOutcomeUnknown].
 	ErrNotFound = blame.Sentinel("not found")
 	// ErrConflict is a 409, or [CodeCannotDeleteTeamAssignedToProject].
 	ErrConflict = blame.Sentinel("conflict")
@@ -45,7 +48,8 @@ var (
 	// ErrInvalidArgument means that the call was refused before any request.
 	ErrInvalidArgument = blame.Sentinel("invalid argument")
 	// ErrInvalidResponse means that an answer was not the thing asked for: a
-	// redirect, a body of another shape or too large, or a list that does not add up.
+	// redirect, a body of another shape or too large, a list that does not add up,
+	// or a gateway's 404 to a removal.
 	ErrInvalidResponse = blame.Sentinel("invalid response")
 	// ErrListChanged means that a list changed between its pages in a way that
 	// may have hidden an item.
@@ -70,6 +74,7 @@ type APIError struct {
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
 	searching, inProject bool // as in the request
+	unconfirmed          bool // it answers a removal, and is not a refusal in Atlas's own words
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -78,18 +83,35 @@ type FieldViolation struct {
 	Description string `json:"description"`
 }
 
-func newAPIError(r request, resp *http.Response) *APIError {
-	var body struct {
-		Error            json.RawMessage `json:"error"` // a status from the API, a code from the token endpoint
-		ErrorCode        string          `json:"errorCode"`
-		Reason           string          `json:"reason"`
-		Detail           string          `json:"detail"`
-		ErrorDescription string          `json:"error_description"`
-		Parameters       json.RawMessage `json:"parameters"`
-		BadRequestDetail struct {
-			Fields json.RawMessage `json:"fields"`
-		} `json:"badRequestDetail"`
+// An errorBody is what Atlas and its token endpoint send with a failure.
+type errorBody struct {
+	Error            json.RawMessage `json:"error"` // a status from the API, a code from the token endpoint
+	ErrorCode        string          `json:"errorCode"`
+	Reason           string          `json:"reason"`
+	Detail           string          `json:"detail"`
+	ErrorDescription string          `json:"error_description"`
+	Parameters       json.RawMessage `json:"parameters"`
+	BadRequestDetail struct {
+		Fields json.RawMessage `json:"fields"`
+	} `json:"badRequestDetail"`
+}
+
+// isAtlasRefusal reports whether b came from Atlas, with a status that rules
+// out any effect. Gateways use some of the same field names, and Atlas may
+// leave out the code, so no single field tells.
+func (b errorBody) isAtlasRefusal(status int) bool {
+	if status/100 != 4 {
+		return false
 	}
+	if _, known := codeMeanings[ErrorCode(b.ErrorCode)]; known {
+		return true
+	}
+	explained := b.ErrorCode != "" || b.Reason != "" || b.Detail != ""
+	return explained && string(b.Error) == strconv.Itoa(status)
+}
+
+func newAPIError(r request, resp *http.Response) *APIError {
+	var body errorBody
 	var oauthCode string
 	text := transport.Redacted(resp, string(transport.Bytes(resp)))
 	_ = json.Unmarshal([]byte(text), &body) // a field of the wrong type costs only that field
@@ -108,6 +130,7 @@ func newAPIError(r request, resp *http.Response) *APIError {
 		searching:  r.searching,
 		inProject:  r.inProject,
 	}
+	e.unconfirmed = r.removing && !body.isAtlasRefusal(resp.StatusCode)
 	if e.Code == "" {
 		e.Code = ErrorCode(transport.Redacted(resp, resp.Header.Get("X-Error-Code")))
 	}

@@ -99,7 +99,7 @@ func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorguser
 func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error {
-	r := orgRequest(http.MethodDelete, orgID, "/users/"+userID)
+	r := orgRequest(http.MethodDelete, orgID, "/users/"+userID).removal()
 	return c.do(ctx, r.checked(checkID("userID", userID)), noContent)
 }
 

@@ -59,6 +59,6 @@ func (c *Client) UpdateProjectTeam(ctx context.Context, projectID, teamID string
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removegroupteam
 func (c *Client) RemoveProjectTeam(ctx context.Context, projectID, teamID string) error {
-	r := projectRequest(http.MethodDelete, projectID, "/teams/"+teamID)
+	r := projectRequest(http.MethodDelete, projectID, "/teams/"+teamID).removal()
 	return c.do(ctx, r.checked(checkID("teamID", teamID)), noContent)
 }

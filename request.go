@@ -29,6 +29,7 @@ type request struct {
 	newFeature string // if set, the request needs usersVersion, and this says why
 	searching  bool   // it reads a list to find one item, so a 404 does not mean that the item is gone
 	inProject  bool   // it needs a role in a project, not in an organization
+	removing   bool   // callers take its ErrNotFound for success, so that must be Atlas's own word
 }
 
 func orgRequest(method, orgID, suffix string) request {
@@ -54,6 +55,12 @@ func orZero[T any](opts *T) T { return *cmp.Or(opts, new(T)) }
 // checked returns r with the first failure among its own checks and these.
 func (r request) checked(checks ...error) request {
 	r.invalid = cmp.Or(r.invalid, cmp.Or(checks...))
+	return r
+}
+
+// removal returns r, marked as a call that removes or deletes something.
+func (r request) removal() request {
+	r.removing = true
 	return r
 }
 

@@ -68,5 +68,5 @@ func (c *Client) RenameTeam(ctx context.Context, orgID, teamID, name string) (*T
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-deleteorgteam
 func (c *Client) DeleteTeam(ctx context.Context, orgID, teamID string) error {
-	return c.do(ctx, teamRequest(http.MethodDelete, orgID, teamID, ""), noContent)
+	return c.do(ctx, teamRequest(http.MethodDelete, orgID, teamID, "").removal(), noContent)
 }

@@ -30,7 +30,8 @@ func (c *Client) AddTeamUser(ctx context.Context, orgID, teamID, userID string) 
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorgteamuser
 func (c *Client) RemoveTeamUser(ctx context.Context, orgID, teamID, userID string) (*TeamUser, error) {
-	return c.changeMember(ctx, "RemoveTeamUser", teamRequest(http.MethodPost, orgID, teamID, ":removeUser"), userID)
+	r := teamRequest(http.MethodPost, orgID, teamID, ":removeUser").removal()
+	return c.changeMember(ctx, "RemoveTeamUser", r, userID)
 }
 
 func (c *Client) changeMember(ctx context.Context, name string, r request, userID string) (*TeamUser, error) {

@@ -18,7 +18,8 @@ import (
 const readTries = 3
 
 // ErrIncomplete means that the credentials do not see the whole organization, so
-// a report could have missed someone's access.
+// a report could have missed someone's access. Such an error never matches
+// [atlasteams.ErrNotFound], which from [Read] means no such organization.
 var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organization")
 
 // Read reads an organization's users, teams and projects, and then each
@@ -44,7 +45,7 @@ func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report
 			return report, nil
 		}
 		if try == readTries {
-			return nil, &incompleteError{gaps: gaps, refusals: s.refusals()}
+			return nil, withoutNotFound(&incompleteError{gaps: gaps, refusals: s.refusals()})
 		}
 	}
 }

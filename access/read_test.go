@@ -112,6 +112,12 @@ func TestRefusalOfAProjectIsCarried(t *testing.T) {
 		if !errors.Is(err, access.ErrIncomplete) || !errors.As(err, &refusal) || refusal.Code != code {
 			t.Errorf("%s: got %v, carrying %v", code, err, refusal)
 		}
+		if errors.Is(err, atlasteams.ErrNotFound) {
+			t.Errorf("%s reads as no such organization", code)
+		}
+		if forbidden := status != 404; errors.Is(err, atlasteams.ErrForbidden) != forbidden {
+			t.Errorf("%s: matching ErrForbidden should be %t", code, forbidden)
+		}
 	}
 }
 

@@ -43,6 +43,12 @@ func TestApplyUnderFaults(t *testing.T) {
 			},
 			"+c +d(invite)", "-a -b", "", 3, atlasteams.ErrNotFound,
 		},
+		"a gateway's 404 for a removal that landed": {
+			inject(faults{{Path: remove, Commit: true, Status: 404, Body: "<html>"}}), "+c +d(invite) -a -b", "", "", 4, nil,
+		},
+		"a gateway's 404 for one that did not": {
+			inject(faults{{Path: remove, Status: 404, Body: "<html>"}}), "+c +d(invite)", "-a -b", "", 3, atlasteams.ErrInvalidResponse,
+		},
 		"someone else added them first, under another code": {
 			inject(faults{{Path: add, Commit: true, Status: 409, Code: "ANOTHER_CODE"}}), "+c +d(invite) -a -b", "", "", 4, nil,
 		},

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"sync/atomic"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/blame"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
@@ -52,8 +54,17 @@ func mayBeInEffect(action Action, writeErr error) bool {
 	if inDoubt(writeErr) || errors.Is(writeErr, atlasteams.ErrConflict) {
 		return true
 	}
-	teamIsGone := refusedWith(writeErr, atlasteams.CodeTeamNotFound, atlasteams.CodeOrgNotFound)
-	return action == Remove && errors.Is(writeErr, atlasteams.ErrNotFound) && !teamIsGone
+	return action == Remove && isNotFound(writeErr) && !refusedWith(writeErr, atlasteams.CodeTeamNotFound)
+}
+
+// isNotFound reports whether a write was refused, by Atlas or by a gateway,
+// because the person or the team was not found.
+func isNotFound(writeErr error) bool {
+	var refusal *atlasteams.APIError
+	if inDoubt(writeErr) || !errors.As(writeErr, &refusal) || blame.Of(writeErr) != blame.Subject {
+		return false
+	}
+	return errors.Is(writeErr, atlasteams.ErrNotFound) || refusal.StatusCode == http.StatusNotFound
 }
 
 // lookFor settles a step by reading its team back, and reports whether it could.

@@ -56,10 +56,9 @@ func (r *run) makeRoom(ctx context.Context, team *roster) bool {
 // found such a team, in which case the steps that are left can be sent again.
 func (r *run) clearTheWay(ctx context.Context, steps []*step, writeErr error) bool {
 	full := refusedWith(writeErr, atlasteams.CodeMaxUsersPerTeamExceeded)
-	notFound := !inDoubt(writeErr) && errors.Is(writeErr, atlasteams.ErrNotFound)
 	var inTheWay []*step
 	switch {
-	case len(steps) > 1 && full, len(steps) > 1 && notFound:
+	case len(steps) > 1 && full, len(steps) > 1 && isNotFound(writeErr):
 		inTheWay = r.findTeamsInTheWay(ctx, steps, full)
 	case full:
 		inTheWay = steps
