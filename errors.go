@@ -39,7 +39,8 @@ var (
 	// ErrServer is a 5xx.
 	ErrServer = blame.Sentinel("server error")
 	// ErrUnsupportedVersion is a 406 or 410. The client also returns it, along
-	// with [ErrInvalidArgument], for a call that its API version lacks.
+	// with [ErrInvalidArgument], for a call that its API version lacks, and with
+	// [ErrInvalidResponse] for a list that is served in one that hides pending users.
 	ErrUnsupportedVersion = blame.Sentinel("unsupported API version")
 )
 

@@ -20,6 +20,8 @@ type listCheck[T any] struct {
 	size     int  // of a full page
 	narrowed bool // by a filter, which totalCount may or may not honour
 
+	checkServed func(ResponseInfo) error // as in the Pager
+
 	seen                  map[string]struct{}
 	served                int // items so far, counting repeats
 	firstTotal, lastTotal int
@@ -30,6 +32,11 @@ type listCheck[T any] struct {
 // admit drops from page the items seen before, and says whether to ask for
 // another page, or why the pages do not add up to the list.
 func (c *listCheck[T]) admit(page *fetched[T]) (more bool, err error) {
+	if c.checkServed != nil {
+		if err := c.checkServed(page.Response); err != nil {
+			return false, err
+		}
+	}
 	if page.Number == 1 {
 		c.seen = make(map[string]struct{}, len(page.Results))
 		c.firstTotal = page.TotalCount

@@ -39,6 +39,9 @@ type Pager[T any] struct {
 	narrowed bool // a filter leaves out part of the default list
 	decode   func([]byte, ResponseInfo) (listBody[T], error)
 	id       func(T) string
+
+	// checkServed, if set, refuses a page whose headers show that it leaves items out.
+	checkServed func(ResponseInfo) error
 }
 
 // Page is one page of a list.
@@ -135,7 +138,7 @@ func (p *Pager[T]) walk(next func(number int) (*fetched[T], error)) iter.Seq2[*P
 			yield(nil, err)
 			return
 		}
-		list := listCheck[T]{id: p.id, size: p.size, narrowed: p.narrowed}
+		list := listCheck[T]{id: p.id, size: p.size, narrowed: p.narrowed, checkServed: p.checkServed}
 		for number := 1; ; number++ {
 			page, err := next(number)
 			if err != nil {

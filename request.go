@@ -12,7 +12,6 @@ import (
 	"net/http"
 	"net/url"
 
-	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
@@ -85,9 +84,6 @@ func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 	req, err := c.newRequest(ctx, r)
 	if err != nil {
 		return r.errorf("%w: %w", ErrInvalidArgument, err)
-	}
-	if err := c.checkVersion(membership.PendingRequiredBy(ctx)); err != nil {
-		return err
 	}
 	resp, err := c.roundTrip(req)
 	refused := err == nil && resp.StatusCode/100 == 4

@@ -44,6 +44,7 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 	}
 	p := newPager[TeamUser](c, r, opts.ItemsPerPage)
 	p.decode = c.userDecoder(orgID)
+	p.checkServed = c.checkPendingShown
 	if wanted != nil {
 		p.req.query["orgMembershipStatuses"] = distinct(wanted)
 		p.narrowed = !slices.Contains(opts.Statuses, StatusActive) || !slices.Contains(opts.Statuses, StatusPending)

@@ -3,13 +3,25 @@ package atlasteams
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"time"
+
+	"github.com/atlasteams/atlasteams/internal/membership"
 )
 
 // usersVersion brought pending users, filters, the present shape of a user,
 // and the endpoints that add, remove and invite one. Dates sort as strings.
-const usersVersion = "2025-02-19"
+const usersVersion = membership.PendingSince
+
+// APIVersion returns the date that the client asks for: that of [WithAPIVersion],
+// or the default. It is empty unless the client came from [NewClient].
+func (c *Client) APIVersion() string {
+	if c == nil {
+		return ""
+	}
+	return c.version
+}
 
 // checkVersion refuses a feature that came with usersVersion, if the client asks
 // for an older one. Without a feature there is nothing to refuse.
@@ -19,6 +31,18 @@ func (c *Client) checkVersion(feature string) error {
 			ErrUnsupportedVersion, feature, usersVersion, c.version)
 	}
 	return nil
+}
+
+// checkPendingShown refuses a page of users that was served in a version that
+// hides pending ones, unless the client asked for such a version.
+func (c *Client) checkPendingShown(info ResponseInfo) error {
+	served := cmp.Or(info.APIVersion, c.version)
+	if served >= usersVersion || c.version < usersVersion {
+		return nil
+	}
+	return fmt.Errorf("%w: %w: the client asked for %s but was served %s, which hides pending users "+
+		"(have any gateway pass the Accept header on unchanged; to list active users only, use WithAPIVersion(%[4]q))",
+		ErrInvalidResponse, ErrUnsupportedVersion, c.version, served)
 }
 
 func isVersion(date string) bool {

@@ -1,6 +1,7 @@
 package atlasteams_test
 
 import (
+	"net/http"
 	"testing"
 
 	"github.com/atlasteams/atlasteams"
@@ -60,4 +61,53 @@ func TestOldVersion(t *testing.T) {
 			matches(t, errorOf(w.users(0).Collect(t.Context())), atlasteams.ErrUnsupportedVersion)
 		}, atlasteams.WithAPIVersion("2022-12-31"))
 	})
+}
+
+func TestListFailsIfAGatewayPinsAVersionThatHidesPendingUsers(t *testing.T) {
+	pinned := through(func(req *http.Request) (*http.Response, error) {
+		req.Header.Set("Accept", "application/vnd.atlas.2023-01-01+json")
+		return http.DefaultTransport.RoundTrip(req)
+	})
+	inEveryMode(t, 1, func(t *testing.T, w *world) {
+		w.PutUser(w.org, atlasteams.TeamUser{Username: "z@x.test", Status: atlasteams.StatusPending, TeamIDs: []string{w.team}})
+		for _, pager := range []*atlasteams.Pager[atlasteams.TeamUser]{w.users(0), w.client.ListOrgUsers(w.org, nil)} {
+			collected, collectErr := pager.Collect(t.Context())
+			yielded, allErr := iterate(t, pager)
+			equal(t, "users", len(collected)+len(yielded), 0)
+			errs := []error{collectErr, allErr, errorOf(w.client.GetOrgUserByName(t.Context(), w.org, "z@x.test"))}
+			for _, err := range pager.Pages(t.Context()) {
+				errs = append(errs, err)
+			}
+			equal(t, "errors", len(errs), 4)
+			for _, err := range errs {
+				matches(t, err, atlasteams.ErrInvalidResponse, atlasteams.ErrUnsupportedVersion)
+				says(t, err, "2025-03-12", "2023-01-01", "Accept header")
+			}
+
+			page, err := pager.Page(t.Context(), 1)
+			noError(t, err)
+			equal(t, "a page as served", usernames(page.Results), w.members)
+		}
+		noError(t, errorOf(w.client.ListTeams(w.org, nil).Collect(t.Context()))) // which have no later version
+	}, pinned)
+}
+
+func TestListFailsIfALaterPageHidesPendingUsers(t *testing.T) {
+	w := newWorld(t, 3, apiKey, through(func(req *http.Request) (*http.Response, error) {
+		if req.URL.Query().Get("pageNum") == "2" {
+			req.Header.Set("Accept", "application/vnd.atlas.2023-01-01+json")
+		}
+		return http.DefaultTransport.RoundTrip(req)
+	}))
+	matches(t, errorOf(w.users(2).Collect(t.Context())), atlasteams.ErrInvalidResponse, atlasteams.ErrUnsupportedVersion)
+}
+
+func TestAPIVersionIsTheDateAskedFor(t *testing.T) {
+	for want, client := range map[string]*atlasteams.Client{
+		"2025-03-12": stubClient(t, hang, apiKey),
+		"2024-05-30": stubClient(t, hang, apiKey, atlasteams.WithAPIVersion("2024-05-30")),
+		"":           nil,
+	} {
+		equal(t, "version", client.APIVersion(), want)
+	}
 }

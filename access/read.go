@@ -11,7 +11,7 @@ import (
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/blame"
-	"github.com/atlasteams/atlasteams/internal/membership"
+	"github.com/atlasteams/atlasteams/internal/job"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
 
@@ -34,7 +34,9 @@ var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organiz
 // It cannot notice a project or team that is hidden from the credentials if
 // nothing that they do see refers to it.
 func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report, error) {
-	ctx = membership.RequirePending(ctx, "access.Read")
+	if err := job.CheckVersion(client, "access.Read"); err != nil {
+		return nil, fmt.Errorf("access: %w", err)
+	}
 	for try := 1; ; try++ {
 		s, err := readSnapshot(ctx, client, orgID)
 		if err != nil {

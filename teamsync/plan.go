@@ -9,7 +9,6 @@ import (
 	"context"
 
 	"github.com/atlasteams/atlasteams"
-	"github.com/atlasteams/atlasteams/internal/membership"
 )
 
 // teamLimit is the most users that Atlas allows in a team.
@@ -112,7 +111,6 @@ func NewPlan(
 	if err != nil {
 		return nil, err
 	}
-	ctx = membership.RequirePending(ctx, "teamsync")
 	t := &team{id: teamID}
 	if p.lacksAddresses(usernames) && !p.keepGoing {
 		return nil, t.wrap(errEmptyList)
@@ -146,7 +144,7 @@ func NewOrgPlan(
 	if err != nil {
 		return nil, err
 	}
-	org, err := p.readOrg(membership.RequirePending(ctx, "teamsync"))
+	org, err := p.readOrg(ctx)
 	if err != nil {
 		return nil, err
 	}

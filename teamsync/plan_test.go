@@ -155,3 +155,16 @@ func TestEveryKindOfChangePrintsAsText(t *testing.T) {
 		equal(t, "line", teamsync.Change{Action: action, Username: "\x1b[2Ja@x.test"}.String(), want)
 	}
 }
+
+func TestPlanFailsIfAVersionThatHidesPendingMembersIsServed(t *testing.T) {
+	w := newWorld(t, people("a"), nil)
+	w.PutUser(w.org, atlasteams.TeamUser{Username: "leaver@x.test", Status: atlasteams.StatusPending, TeamIDs: []string{w.team}})
+	w.OnRequest(func(r atlastest.Request) *atlastest.Fault {
+		r.Header.Set("Accept", "application/vnd.atlas.2023-01-01+json") // as a gateway might
+		return nil
+	})
+	_, err := w.plan(people("a"), nil)
+	is(t, err, atlasteams.ErrUnsupportedVersion)
+	_, err = w.orgPlan(lists{"platform": people("a")}, &teamsync.Options{KeepGoing: true})
+	is(t, err, atlasteams.ErrUnsupportedVersion)
+}

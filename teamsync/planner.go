@@ -7,6 +7,7 @@ import (
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/address"
+	"github.com/atlasteams/atlasteams/internal/job"
 )
 
 // A planner builds a Plan from what was read. It does no I/O.
@@ -30,6 +31,9 @@ func newPlanner(client *atlasteams.Client, orgID string, opts *Options) (*planne
 		return nil, invalidf("the client must not be nil")
 	case o.MaxRemovals < 0:
 		return nil, invalidf("MaxRemovals must be 0 or more, not %d", o.MaxRemovals)
+	}
+	if err := job.CheckVersion(client, "teamsync"); err != nil {
+		return nil, fmt.Errorf("teamsync: %w", err)
 	}
 	plan := &Plan{
 		client:      client,

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/job"
 	"github.com/atlasteams/atlasteams/internal/membership"
 	"github.com/atlasteams/atlasteams/internal/parallel"
 )
@@ -31,13 +32,7 @@ func checkUsernames(members []atlasteams.TeamUser) error {
 
 // readOrgUsers reads everyone whom the organization knows, lapsed invitations too.
 func (p *Plan) readOrgUsers(ctx context.Context) ([]atlasteams.OrgUser, error) {
-	everyone := &atlasteams.ListOrgUsersOptions{Statuses: []atlasteams.MembershipStatus{
-		atlasteams.StatusActive,
-		atlasteams.StatusPending,
-		atlasteams.StatusInvitationExpired,
-		atlasteams.StatusInvitationRejected,
-	}}
-	users, err := p.client.ListOrgUsers(p.orgID, everyone).Collect(ctx)
+	users, err := p.client.ListOrgUsers(p.orgID, job.EveryStatus()).Collect(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("teamsync: reading the organization: %w", err)
 	}
