@@ -46,7 +46,8 @@ var (
 
 // These come from the client itself.
 var (
-	// ErrInvalidArgument means that the call was refused before any request.
+	// ErrInvalidArgument means that the call was refused before any request. One
+	// that looks people up may have read, to see whether odd text is a user's name.
 	ErrInvalidArgument = blame.Sentinel("invalid argument")
 	// ErrInvalidResponse means that an answer was not the thing asked for: a
 	// redirect, a body of another shape or too large, a list that does not add up,

@@ -43,11 +43,16 @@ func (c *Client) ListOrgUsers(orgID string, opts *ListOrgUsersOptions) *Pager[Or
 // expired or was rejected.
 //
 // The error matches [ErrNotFound] only if the organization's list was read and
-// has nobody of that address. That means "already gone", except for someone invited
-// through Atlas's deprecated project invitations, whom no list shows. Anything but
-// a bare address is [ErrInvalidArgument].
+// has nobody of that address. No list shows someone invited through Atlas's
+// deprecated project invitations. To end someone's access, use access.Offboard.
+//
+// Anything but a bare address is [ErrInvalidArgument]. So is a comment or a pattern,
+// such as "#a@example.com" or "*@example.com", unless a user has that very name.
 func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (*OrgUser, error) {
-	r := orgRequest(http.MethodGet, orgID, "/users").checked(checkAddress("username", username))
+	r := orgRequest(http.MethodGet, orgID, "/users")
+	if !address.IsPlain(username) {
+		r = r.checked(unclearUsername(username))
+	}
 	r.searching = true
 	var live, lapsed []OrgUser
 	// Atlas's filter may mind case, so only the whole list proves that nobody is there.
@@ -72,8 +77,14 @@ func (c *Client) GetOrgUserByName(ctx context.Context, orgID, username string) (
 		return &live[0], nil
 	case lapsed != nil:
 		return &lapsed[0], nil
+	case address.IsCommentOrPattern(username):
+		return nil, unclearUsername(username)
 	}
 	return nil, r.errorf("%w: nobody has the address %s", ErrNotFound, username)
+}
+
+func unclearUsername(username string) error {
+	return invalidf("username must be an email address and nothing else, not %q%s", username, address.Hint(username))
 }
 
 func lacksUsername(user OrgUser) bool { return address.Key(user.Username) == "" }
@@ -95,7 +106,11 @@ func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 // RemoveOrgUser takes a user out of an organization, with all their teams and
 // roles in it. From API version 2025-02-19 it also withdraws an invitation.
 // Atlas refuses to remove the last owner, with [ErrForbidden]. It does not say under
-// which code: [CodeCannotDeleteLastAdmin] and [CodeCannotDeleteLastOwner] both fit.
+// which code, and three fit: [CodeCannotDeleteLastAdmin], [CodeCannotDeleteLastOwner]
+// and CANNOT_DEMOTE_LAST_ORG_OWNER.
+//
+// No answer to this call proves that a person has lost their access. To be sure
+// of that, use access.Offboard, which reads the organization afterwards.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorguser
 func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error {

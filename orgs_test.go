@@ -86,6 +86,25 @@ func TestGetOrgUserByName(t *testing.T) {
 	}
 }
 
+func TestCommentOrPatternDoesNotReadAsNobody(t *testing.T) {
+	w := newWorld(t, 1, serviceAccount)
+	for _, entry := range []string{"*@example.com", "user%@example.com", "user?@example.com", "#user00000@example.com", "# Lee <lee@x.test>", "[ab]@x.test"} {
+		_, err := w.client.GetOrgUserByName(t.Context(), w.org, entry)
+		matches(t, err, atlasteams.ErrInvalidArgument)
+		says(t, err, entry, "comments and patterns are not understood")
+	}
+	for _, ordinary := range []string{"a_b@x.test", "a+b@x.test", "o'neil@x.test", "a_y.test#EXT#@x.test"} {
+		matches(t, errorOf(w.client.GetOrgUserByName(t.Context(), w.org, ordinary)), atlasteams.ErrNotFound)
+	}
+	for _, odd := range []string{"#a@x.test", "a%b@x.test"} {
+		invited, err := w.client.InviteOrgUser(t.Context(), w.org, invitation(odd))
+		noError(t, err)
+		found, err := w.client.GetOrgUserByName(t.Context(), w.org, odd)
+		noError(t, err)
+		equal(t, "a user who has that very name", found, invited)
+	}
+}
+
 func TestWrongOrganizationDoesNotReadAsNobody(t *testing.T) {
 	w := newWorld(t, 1, apiKey)
 	_, err := w.client.GetOrgUserByName(t.Context(), w.team, w.members[0])

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/address"
 	"github.com/atlasteams/atlasteams/internal/blame"
 )
 
@@ -36,8 +37,8 @@ func invalidf(format string, args ...any) error {
 }
 
 func unclearError(entries []string) error {
-	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q",
-		atlasteams.ErrInvalidArgument, entries)
+	return fmt.Errorf("%w: neither a plain email address nor a user of the organization: %q%s",
+		atlasteams.ErrInvalidArgument, entries, address.Hint(entries...))
 }
 
 func (t *team) wrap(cause error) error { return fmt.Errorf("teamsync: %s%w", prefix(t.label), cause) }

@@ -33,6 +33,7 @@ type Options struct {
 	// [Plan.Apply] then returns the problems.
 	KeepGoing bool
 	// Keep holds addresses that are never removed. Being here does not add them.
+	// An address that matches nobody protects nobody, and is no error.
 	Keep []string
 	// SkipDeclined leaves out those who rejected an invitation, without an error.
 	// Otherwise they are treated like anyone else outside the organization.
@@ -99,8 +100,9 @@ type team struct {
 //
 // Addresses match in any case, and repeats and blanks are dropped. Quotes,
 // "Name <address>", "mailto:" and a trailing comma or semicolon are taken off.
-// Any other entry that is neither a plain address nor a user of the
-// organization is [atlasteams.ErrInvalidArgument].
+// Any other entry that is not a plain address is [atlasteams.ErrInvalidArgument],
+// as is a comment or a pattern, such as "#a@example.com" or "*@example.com". But an
+// entry that is exactly a user's name always means that user.
 //
 // Besides the client's errors, it fails with [ErrEmptyList], [*NotInOrgError],
 // [ErrTooManyRemovals] or [ErrTeamFull].

@@ -74,10 +74,10 @@ func (p *planner) resolve(entries []string) (addresses, unclear []string) {
 	for _, entry := range entries {
 		switch clean := address.Clean(entry); {
 		case address.Trim(entry) == "":
-		case address.IsPlain(clean) || p.isUser(clean):
-			addresses = append(addresses, clean)
-		case p.isUser(entry):
+		case p.isUser(entry): // a user's exact name wins, however odd
 			addresses = append(addresses, entry)
+		case p.isUser(clean), address.IsPlain(clean) && !address.IsCommentOrPattern(clean):
+			addresses = append(addresses, clean)
 		default:
 			unclear = append(unclear, entry)
 		}
@@ -95,7 +95,12 @@ func (p *planner) needsOrgUsers(entries []string) bool {
 	addresses, unclear := p.resolve(entries)
 	_, unclearKeep := p.resolve(p.opts.Keep)
 	isStranger := func(username string) bool { return !p.isUser(username) }
-	return unclear != nil || unclearKeep != nil || slices.ContainsFunc(addresses, isStranger)
+	if unclear != nil || unclearKeep != nil || slices.ContainsFunc(addresses, isStranger) {
+		return true
+	}
+	// An invisible character may be part of the name of someone outside the team.
+	mayBeAName := func(entry string) bool { return address.HasInvisible(entry) && isStranger(entry) }
+	return slices.ContainsFunc(entries, mayBeAName) || slices.ContainsFunc(p.opts.Keep, mayBeAName)
 }
 
 func (p *planner) plan(targets []target) (*Plan, error) {

@@ -10,9 +10,12 @@ func Trim(text string) string {
 	return strings.TrimSpace(strings.ReplaceAll(strings.ReplaceAll(text, "\ufeff", ""), "\u200b", ""))
 }
 
+// HasInvisible reports whether [Trim] drops more from text than surrounding space.
+func HasInvisible(text string) bool { return Trim(text) != strings.TrimSpace(text) }
+
 // Clean undoes what pasting adds to an address, where the meaning is clear:
 // quotes, "Name <address>", "mailto:" and a trailing comma or semicolon. What
-// it returns may still not be plain.
+// it returns may still not be plain. A comment marker is never taken off.
 func Clean(text string) string {
 	for text = Trim(text); ; {
 		inner := strings.TrimSpace(unwrap(text))
@@ -37,7 +40,7 @@ func unwrap(text string) string {
 		}
 	}
 	name, rest, _ := strings.Cut(text, "<")
-	if inner, closed := strings.CutSuffix(rest, ">"); closed {
+	if inner, closed := strings.CutSuffix(rest, ">"); closed && !isComment(name) {
 		// A name that holds another address may be a second person.
 		if !strings.Contains(name, "@") || Key(strings.Trim(name, ` "'`)) == Key(inner) {
 			return inner
