@@ -11,6 +11,6 @@
 //   - Errors work with [errors.Is] and, as [*APIError], with [errors.As].
 //
 // Package teamsync makes teams match lists of addresses, package access says who
-// can reach which project and why, and package atlastest is an in-memory Atlas to
-// test against.
+// can reach which project and offboards leavers, and package atlastest is an
+// in-memory Atlas to test against.
 package atlasteams

@@ -137,32 +137,6 @@ func ExampleAPIError() {
 	// 404 TEAM_NAME_NOT_FOUND
 }
 
-func offboard(ctx context.Context, client *atlasteams.Client, orgID, address string) error {
-	user, err := client.GetOrgUserByName(ctx, orgID, address)
-	if err == nil {
-		err = client.RemoveOrgUser(ctx, orgID, user.ID)
-	}
-	if errors.Is(err, atlasteams.ErrNotFound) {
-		return nil // not listed, or gone since
-	}
-	return err
-}
-
-func Example_offboarding() {
-	server, orgID, teamID := fakeAtlas()
-	defer server.Close()
-	ctx, client := context.Background(), server.Client()
-
-	// A member, someone who is only invited, and someone who has gone.
-	for _, address := range []string{"User2@example.com", "user3@example.com", "user2@example.com"} {
-		if err := offboard(ctx, client, orgID, address); err != nil {
-			log.Fatal(err)
-		}
-	}
-	fmt.Println(server.Members(orgID, teamID))
-	// Output: [user1@example.com]
-}
-
 func retire(ctx context.Context, client *atlasteams.Client, orgID, teamID string) error {
 	projects, err := client.ListProjects(orgID, nil).Collect(ctx)
 	if err != nil {

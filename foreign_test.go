@@ -139,7 +139,7 @@ func TestTokenSourcesErrorIsNotTheAnswer(t *testing.T) {
 	}
 }
 
-func TestOffboardingIsNotDoneByASiblings404(t *testing.T) {
+func TestLookupAndRemovalAreNotAnsweredByASiblings404(t *testing.T) {
 	for _, method := range []string{http.MethodGet, http.MethodDelete} {
 		w := newWorld(t, 1, serviceAccount)
 		notFound := w.client.RemoveOrgUser(t.Context(), w.org, w.team)
@@ -151,7 +151,11 @@ func TestOffboardingIsNotDoneByASiblings404(t *testing.T) {
 			cancel(notFound) // as errgroup.WithContext does
 			return &atlastest.Fault{Delay: time.Minute}
 		})
-		err := offboard(ctx, w.client, w.org, w.members[0])
+		user, err := w.client.GetOrgUserByName(ctx, w.org, w.members[0])
+		if err == nil {
+			err = w.client.RemoveOrgUser(ctx, w.org, user.ID)
+		}
+		equal(t, "not found", errors.Is(err, atlasteams.ErrNotFound), false)
 		equal(t, "cancelled", errors.Is(err, context.Canceled), true)
 		equal(t, "members", w.Members(w.org, w.team), w.members)
 	}

@@ -114,7 +114,7 @@ func TestWrongOrganizationDoesNotReadAsNobody(t *testing.T) {
 	matches(t, errorOf(w.client.GetOrgUserByName(t.Context(), w.org, w.members[0])), atlasteams.ErrUnsupportedVersion)
 }
 
-func TestOffboardingSomeoneWhoLeavesMeanwhileSucceeds(t *testing.T) {
+func TestRemovingSomeoneWhoLeftSinceTheLookupIsNotFound(t *testing.T) {
 	w := newWorld(t, 1, serviceAccount)
 	w.OnRequest(func(r atlastest.Request) *atlastest.Fault {
 		if r.Method == http.MethodDelete {
@@ -122,7 +122,9 @@ func TestOffboardingSomeoneWhoLeavesMeanwhileSucceeds(t *testing.T) {
 		}
 		return nil
 	})
-	noError(t, offboard(t.Context(), w.client, w.org, w.members[0]))
+	user, err := w.client.GetOrgUserByName(t.Context(), w.org, w.members[0])
+	noError(t, err)
+	matches(t, w.client.RemoveOrgUser(t.Context(), w.org, user.ID), atlasteams.ErrNotFound)
 	equal(t, "the removal's status", w.calls()[1].Status, http.StatusNotFound)
 }
 
