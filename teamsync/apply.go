@@ -22,19 +22,20 @@ type Result struct {
 	SetAside []error
 }
 
-// Apply writes the changes: additions, then invitations, then removals. It works
-// on up to 8 teams at once, and sends invitations one at a time. A full team
-// loses a member just before it gains one.
+// Apply writes each team's changes in the order of [Plan.Changes]. It works on up
+// to 8 teams at once, and sends invitations one at a time. A removal leaves its
+// place only to make room in a full team, or to wait until someone wanted is in.
 //
 // Whatever fails, and however Changes was edited:
 //
 //   - Nobody who is wanted or in [Options.Keep] is removed.
 //   - A team with none of its wanted people loses nobody, except one member to
 //     make room once Atlas says that it is full.
-//   - A write that may have happened is not sent again. Apply reads the team back
-//     to look for the change.
+//   - A write that may have happened is not sent again by this call. It reads the
+//     team back to look for the change.
 //   - The Result is true, and the error is nil only if everything is done and
 //     nothing was set aside. It names each failure and matches each cause.
+//   - A team with no invitation waits for no other team, except for one of the 8 places.
 //
 // The first write that fails stops Apply, unless [Options.KeepGoing] is set. Then
 // it stops for a failure that concerns every write, such as bad credentials, and
@@ -49,21 +50,37 @@ func (p *Plan) Apply(ctx context.Context) (Result, error) {
 		return Result{NotDone: slices.Clone(p.Changes), SetAside: p.SetAside}, err
 	}
 
-	parallel.Each(r.rosters, func(team *roster) {
-		for _, addition := range team.additions {
-			r.bringIn(ctx, addition)
-		}
-	})
+	parallel.Each(r.rosters, func(team *roster) { r.advance(ctx, team) })
 	// One at a time, so that none follows the one that is throttled.
 	for _, person := range r.invitees {
+		parallel.Each(person.steps, func(s *step) { r.advance(ctx, s.team) })
 		r.bringIn(ctx, person.steps...)
 	}
-	parallel.Each(r.rosters, func(team *roster) {
-		for len(team.removals) > 0 {
-			r.remove(ctx, team.nextRemoval())
-		}
-	})
+	parallel.Each(r.rosters, func(team *roster) { r.advance(ctx, team) })
 	return r.result()
+}
+
+// advance gives a team a turn: its open steps in order, up to its next invitation.
+// A removal that the team cannot afford yet goes to the end of the turn. If it
+// still cannot, and an invitation is to come, the removal stays open for that.
+func (r *run) advance(ctx context.Context, team *roster) {
+	turn, invitationFollows := team.nextTurn()
+	var deferred []*step
+	for _, s := range turn {
+		switch {
+		case s.Action != Remove:
+			r.bringIn(ctx, s)
+		case team.mayLoseMember():
+			r.remove(ctx, s)
+		default:
+			deferred = append(deferred, s)
+		}
+	}
+	for _, s := range deferred {
+		if team.mayLoseMember() || !invitationFollows {
+			r.remove(ctx, s)
+		}
+	}
 }
 
 func (r *run) result() (Result, error) {

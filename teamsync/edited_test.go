@@ -99,3 +99,30 @@ func TestSecondApplyDoesNotCountOnWhomTheFirstAdded(t *testing.T) {
 	says(t, err, "none of the wanted people is in the team")
 	equal(t, "members", w.Members(w.org, w.team), people("a"))
 }
+
+func TestOneAddressInvitedTwiceIsOneChange(t *testing.T) {
+	w := newWorld(t, people("a"), nil)
+	plan := w.mustPlan(people("a new"), &teamsync.Options{Invite: true})
+	again := plan.Changes[0]
+	again.Username = "NEW@x.test"
+	again.UserID = "abcdef0123456789abcdef01"
+	plan.Changes = append(plan.Changes, again)
+	w.ResetRequests()
+	result, err := plan.Apply(t.Context())
+	is(t, err, nil)
+	equal(t, "done", result.Done, plan.Changes)
+	equal(t, "writes", w.writes(), 1)
+	says(t, w.Requests()[0].Body, `"teamIds":["`+w.team+`"]`)
+}
+
+func TestChangeOfAnotherTeamsPlanIsAppliedToThisTeam(t *testing.T) {
+	w := newWorld(t, people("a"), people("b"))
+	data := w.AddTeam(w.org, "data", people("c")...)
+	other, err := teamsync.NewPlan(t.Context(), w.client, w.org, data, people("b c"), nil)
+	is(t, err, nil)
+	plan := w.mustPlan(people("a"), nil)
+	plan.Changes = append(plan.Changes, other.Changes...)
+	_, err = plan.Apply(t.Context())
+	is(t, err, nil)
+	equal(t, "members", [][]string{w.Members(w.org, w.team), w.Members(w.org, data)}, [][]string{people("a b"), people("c")})
+}

@@ -64,7 +64,9 @@ type Change struct {
 type Plan struct {
 	// Changes are team by team: additions first, so that the team is never empty,
 	// except that a full team loses one before it gains one. A caller may strike
-	// some before applying the plan.
+	// or reorder some before applying the plan. A change belongs to the plan that
+	// made it: appended to another team's [NewPlan], it is applied to that team.
+	// To combine teams, use [NewOrgPlan].
 	Changes []Change
 	// Unchanged is the number of members who stay, summed over the teams.
 	Unchanged int

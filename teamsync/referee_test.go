@@ -59,7 +59,8 @@ func keyOf(change teamsync.Change) writeKey {
 // second of fake time, so "after" means the same in every run.
 type referee struct {
 	*scene
-	cancel func() // nil while planning
+	cancel    func() // nil while planning
+	appliedAt time.Time
 
 	mu           sync.Mutex
 	broken       []string
@@ -70,7 +71,8 @@ type referee struct {
 	gaveRoom     map[string]bool
 	silences     int // writes in doubt in a team that cannot be read
 	throttled    bool
-	stopAt       time.Time // when the run learnt that it must stop
+	stopAt       time.Time              // when the run learnt that it must stop
+	starts       map[string][]time.Time // of the requests on each team, by its ID
 }
 
 func newReferee(s *scene) *referee {
@@ -80,6 +82,7 @@ func newReferee(s *scene) *referee {
 		carriedOut:   map[writeKey]map[string]bool{},
 		saidFull:     map[string]bool{},
 		gaveRoom:     map[string]bool{},
+		starts:       map[string][]time.Time{},
 	}
 }
 
@@ -104,6 +107,10 @@ func (r *referee) RoundTrip(req *http.Request) (*http.Response, error) {
 	time.Sleep(time.Second)
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if _, rest, onTeam := strings.Cut(req.URL.Path, "/teams/"); onTeam {
+		id := rest[:strings.IndexAny(rest, ":/")]
+		r.starts[id] = append(r.starts[id], began)
+	}
 	if req.Method != http.MethodGet {
 		return r.write(req, began)
 	}

@@ -19,8 +19,7 @@ func (t *team) isAnchoredBy(members people) bool {
 // A roster is a team during a run. One goroutine at a time works on it.
 type roster struct {
 	*team
-	additions []*step
-	removals  []*step // those not yet tried
+	steps []*step // in the plan's order
 
 	members  people // as far as the run knows
 	saidFull bool   // Atlas refused someone because the team is full
@@ -39,10 +38,21 @@ func (t *roster) mayLoseMember() bool {
 
 func (t *roster) isFull() bool { return len(t.members) >= teamLimit }
 
-func (t *roster) nextRemoval() *step {
-	s := t.removals[0]
-	t.removals = t.removals[1:]
-	return s
+// hasRaisedLimit reports whether the team was over the usual limit when it was read.
+func (t *team) hasRaisedLimit() bool { return len(t.found) > teamLimit }
+
+// nextTurn returns the open steps that come before the team's next invitation.
+func (t *roster) nextTurn() (turn []*step, invitationFollows bool) {
+	for _, s := range t.steps {
+		switch {
+		case !s.isOpen():
+		case s.Action == Invite:
+			return turn, true
+		default:
+			turn = append(turn, s)
+		}
+	}
+	return turn, false
 }
 
 // record brings the roster up to date with what became of a step.

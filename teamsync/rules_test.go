@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -17,7 +18,7 @@ import (
 	"github.com/atlasteams/atlasteams/teamsync"
 )
 
-// TestPropertyApplyKeepsItsRules checks the six rules in docs/teamsync.md. The
+// TestPropertyApplyKeepsItsRules checks the seven rules in docs/teamsync.md. The
 // referee checks each write as it is sent, and the rest is checked afterwards.
 func TestPropertyApplyKeepsItsRules(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
@@ -38,10 +39,12 @@ func TestPropertyApplyKeepsItsRules(t *testing.T) {
 			ctx, cancel := context.WithCancelCause(t.Context())
 			defer cancel(nil)
 			ref.cancel = func() { cancel(cause) }
+			ref.appliedAt = time.Now()
 			result, err = plan.Apply(ctx)
 		})
 		ref.checkResult(plan, result, err)
 		ref.checkNobodyWasHeldUp(result)
+		ref.checkNoTeamWaited(plan)
 		ref.checkConvergence(t)
 		if ref.broken != nil {
 			rt.Fatalf("%v\nKeepGoing %t\nplan: %v\nresult: %s\nerror: %v", ref.broken, s.opts.KeepGoing, plan.Changes, outcome(result), err)
@@ -101,7 +104,7 @@ func oneIn(rt *rapid.T, n uint64) bool {
 	return rapid.Uint64().Draw(rt, "odds")*0x9e3779b97f4a7c15>>32%n == 1
 }
 
-// edit strikes changes, repeats them, and slips in removals that must not happen.
+// edit strikes changes, repeats and reorders them, and slips in removals that must not happen.
 func (s *scene) edit(rt *rapid.T, plan *teamsync.Plan) {
 	if !oneIn(rt, 2) {
 		return
@@ -120,6 +123,9 @@ func (s *scene) edit(rt *rapid.T, plan *teamsync.Plan) {
 		if username := s.usernames[id]; slipsIn && s.protects(change.Team.ID, username) {
 			edited = append(edited, teamsync.Change{Action: teamsync.Remove, Username: username, UserID: id, Team: change.Team})
 		}
+	}
+	if oneIn(rt, 3) {
+		edited = rapid.Permutation(edited).Draw(rt, "order")
 	}
 	plan.Changes = edited
 }
@@ -223,6 +229,27 @@ func (r *referee) checkNobodyWasHeldUp(result teamsync.Result) {
 		case change.Action == teamsync.Remove && (r.protects(id, change.Username) || !anchored[id]):
 		default:
 			r.breaks(5, "%v was held up", change)
+		}
+	}
+}
+
+// checkNoTeamWaited wants no pause between the requests of a team that has no
+// invitation, nor before its first if there are places for all the teams.
+func (r *referee) checkNoTeamWaited(plan *teamsync.Plan) {
+	invites := map[string]bool{}
+	for _, change := range plan.Changes {
+		invites[change.Team.ID] = invites[change.Team.ID] || change.Action == teamsync.Invite
+	}
+	for id, starts := range r.starts {
+		if invites[id] {
+			continue
+		}
+		first := r.appliedAt
+		if len(invites) > 8 {
+			first = starts[0]
+		}
+		if waited := starts[len(starts)-1].Sub(first) - time.Duration(len(starts)-1)*time.Second; waited > 0 {
+			r.breaks(7, "team %s waited %v", id, waited)
 		}
 	}
 }

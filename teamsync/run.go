@@ -27,6 +27,9 @@ type step struct {
 	madeRoom bool  // its team was full, and has lost a member for it
 }
 
+// isOpen reports whether the step has been neither tried nor ruled out.
+func (s *step) isOpen() bool { return s.state == notDone && s.err == nil }
+
 type state int
 
 const (
@@ -46,6 +49,14 @@ type stepKey struct {
 	teamID, who string
 }
 
+func (s *step) key() stepKey {
+	who := cmp.Or(s.UserID, s.person)
+	if s.Action == Invite { // which sends no ID
+		who = s.person
+	}
+	return stepKey{action: s.Action, teamID: s.team.id, who: who}
+}
+
 // newRun works from p.Changes, which the caller may have edited.
 func newRun(p *Plan) (*run, error) {
 	r := &run{Plan: p, brake: brake{keepGoing: p.keepGoing}}
@@ -58,7 +69,7 @@ func newRun(p *Plan) (*run, error) {
 			return nil, invalidf("the plan does not cover the team of %q", change)
 		}
 		s := &step{Change: change, person: p.personOf(change), team: team}
-		key := stepKey{action: s.Action, teamID: team.id, who: cmp.Or(s.UserID, s.person)}
+		key := s.key()
 		if steps[key] == nil { // a change that is repeated is written once
 			steps[key] = s
 			r.enqueue(s, invitees)
@@ -95,11 +106,10 @@ func (p *Plan) personOf(change Change) string {
 }
 
 func (r *run) enqueue(s *step, invitees map[string]*invitee) {
+	s.team.steps = append(s.team.steps, s)
 	switch {
 	case s.Action == Remove && r.protects(s.team.team, s.person):
 		s.err = errProtected
-	case s.Action == Remove:
-		s.team.removals = append(s.team.removals, s)
 	case s.Action == Invite:
 		shared := invitees[s.person]
 		if shared == nil {
@@ -108,7 +118,5 @@ func (r *run) enqueue(s *step, invitees map[string]*invitee) {
 			r.invitees = append(r.invitees, shared)
 		}
 		shared.steps = append(shared.steps, s)
-	default:
-		s.team.additions = append(s.team.additions, s)
 	}
 }

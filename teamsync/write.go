@@ -25,7 +25,7 @@ func (r *run) remove(ctx context.Context, s *step) {
 // bringIn makes one addition, or one invitation into all of its teams.
 func (r *run) bringIn(ctx context.Context, steps ...*step) {
 	parallel.Each(r.sendable(steps), func(s *step) {
-		if s.team.isFull() {
+		if s.team.isFull() && !s.team.hasRaisedLimit() {
 			r.makeRoom(ctx, s.team) // which spares a refusal, if the team may lose someone
 		}
 	})
@@ -41,8 +41,10 @@ func (r *run) bringIn(ctx context.Context, steps ...*step) {
 // makeRoom draws one of a team's removals forward, passing over any that Atlas
 // refuses. It reports whether someone is known to have left.
 func (r *run) makeRoom(ctx context.Context, team *roster) bool {
-	for len(team.removals) > 0 && team.mayLoseMember() {
-		s := team.nextRemoval()
+	for _, s := range team.steps {
+		if s.Action != Remove || !s.isOpen() || !team.mayLoseMember() {
+			continue
+		}
 		r.remove(ctx, s)
 		if s.state != notDone {
 			return s.state == done
@@ -112,7 +114,7 @@ func (r *run) sendable(steps []*step) (open []*step) {
 	}
 	for _, s := range steps {
 		switch {
-		case s.err != nil || s.state != notDone: // it is settled
+		case !s.isOpen():
 		case s.team.gone != nil:
 			s.err = s.team.gone
 		case s.Action == Invite && r.brake.isThrottled():
