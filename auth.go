@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
@@ -53,8 +54,7 @@ func (a *serviceAccount) mint(ctx context.Context) (*oauth2.Token, error) {
 
 func (a *serviceAccount) revoke(ctx context.Context) error {
 	policy := a.cfg.retry
-	policy.RepeatFor = closeGrace // revoking twice does no harm
-	policy.Refill = 0             // a program that is ending should not wait a minute on a guess
+	policy.RepeatUntil = time.Now().Add(closeGrace) // revoking twice does no harm
 	return a.tokens.Release(ctx, func(token string) error {
 		form := url.Values{"token": {token}, "token_type_hint": {"access_token"}}
 		body := strings.NewReader(form.Encode())

@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"net/http"
 	"sync"
-	"time"
 
 	"github.com/atlasteams/atlasteams/internal/transport"
 )
@@ -87,34 +86,4 @@ func (c *Client) assemble(cfg *config) {
 // retrying puts the first two layers of the chain above next.
 func (cfg *config) retrying(next http.RoundTripper, policy transport.Policy) http.RoundTripper {
 	return transport.Retry(transport.Timeout(next, cfg.attemptTimeout), policy, cfg.logger)
-}
-
-// closeGrace is the time that Close takes for itself: to retry a revocation that
-// failed, and to revoke at all if its context has ended.
-const closeGrace = 5 * time.Second
-
-// Close revokes the tokens that this client minted, and closes the idle
-// connections of its own transport. An account may hold only 100 live tokens,
-// so short-lived programs should call it. A token from [WithTokenSource] or
-// the environment is left alone.
-//
-// A revocation that meets a 5xx or a lost connection is retried for up to 5 s.
-// If ctx has ended already, Close still revokes, and takes up to 5 s to do so.
-// It may be called again, and a client used after it mints a new token.
-func (c *Client) Close(ctx context.Context) error {
-	if c == nil {
-		return nil
-	}
-	if c.closeIdle != nil {
-		defer c.closeIdle()
-	}
-	if c.revoke == nil {
-		return nil
-	}
-	if ctx.Err() != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), closeGrace)
-		defer cancel()
-	}
-	return c.revoke(ctx)
 }

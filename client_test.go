@@ -2,6 +2,7 @@ package atlasteams_test
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -88,16 +89,11 @@ func TestRevokingIsRetried(t *testing.T) {
 func TestRetriesOfRevokingEndWithinFiveSeconds(t *testing.T) {
 	for _, ended := range []bool{false, true} {
 		synctest.Test(t, func(t *testing.T) {
-			var m mint
 			revocations := 0
-			client := stubClient(t, func(req *http.Request) (*http.Response, error) {
-				if strings.HasSuffix(req.URL.Path, "/revoke") {
-					revocations++
-					return respond(503, ""), nil
-				}
-				return m.roundTrip(req)
-			}, serviceAccount)
-			noError(t, errorOf(collect(t, client)))
+			client := revokingWith(t, func(*http.Request) (*http.Response, error) {
+				revocations++
+				return respond(503, ""), nil
+			})
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
 			if ended {
@@ -108,6 +104,85 @@ func TestRetriesOfRevokingEndWithinFiveSeconds(t *testing.T) {
 			within(t, time.Since(start), time.Second, 5*time.Second)
 			equal(t, "it was retried", revocations >= 3, true)
 		})
+	}
+}
+
+// revokingWith returns a client that has a token, and whose revocations get answer.
+func revokingWith(t *testing.T, answer roundTripper) *atlasteams.Client {
+	t.Helper()
+	var m mint
+	client := stubClient(t, func(req *http.Request) (*http.Response, error) {
+		if strings.HasSuffix(req.URL.Path, "/revoke") {
+			return answer(req)
+		}
+		return m.roundTrip(req)
+	}, serviceAccount)
+	noError(t, errorOf(collect(t, client)))
+	return client
+}
+
+func TestCloseHasFiveSecondsWheneverItsContextEnds(t *testing.T) {
+	after := func(delay time.Duration) roundTripper {
+		return func(req *http.Request) (*http.Response, error) {
+			select {
+			case <-time.After(delay):
+				return respond(200, ""), nil
+			case <-req.Context().Done():
+				return nil, req.Context().Err()
+			}
+		}
+	}
+	endings := map[string]func(context.Context, time.Duration) (context.Context, context.CancelFunc){
+		"deadline": context.WithTimeout,
+		"cancelled": func(ctx context.Context, in time.Duration) (context.Context, context.CancelFunc) {
+			ctx, cancel := context.WithCancel(ctx)
+			time.AfterFunc(in, cancel)
+			return ctx, cancel
+		},
+	}
+	for name, tc := range map[string]struct {
+		endsIn, answerIn, takes time.Duration
+		err                     error
+	}{
+		"ended already":                {0, 4 * time.Second, 4 * time.Second, nil},
+		"a moment later":               {time.Millisecond, 4 * time.Second, 4 * time.Second, nil},
+		"and with no answer":           {time.Millisecond, time.Hour, 5 * time.Second, context.DeadlineExceeded},
+		"a live one allows a slow one": {20 * time.Second, 10 * time.Second, 10 * time.Second, nil},
+		"until it ends":                {20 * time.Second, time.Hour, 20 * time.Second, context.DeadlineExceeded},
+	} {
+		for how, ending := range endings {
+			t.Run(name+", "+how, func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) {
+					client := revokingWith(t, after(tc.answerIn))
+					ctx, cancel := ending(t.Context(), tc.endsIn)
+					defer cancel()
+					synctest.Wait()
+					start := time.Now()
+					if err := client.Close(ctx); !errors.Is(err, tc.err) {
+						t.Errorf("got %v, want %v", err, tc.err)
+					}
+					equal(t, "time to close", time.Since(start), tc.takes)
+				})
+			})
+		}
+	}
+}
+
+func TestCloseWaitsOutOnlyAThrottleThatFitsItsFiveSeconds(t *testing.T) {
+	for retryAfter, want := range map[string]error{"3": nil, "": nil, "60": atlasteams.ErrRateLimited} {
+		for _, deadline := range []time.Duration{0, time.Millisecond, time.Hour} {
+			synctest.Test(t, func(t *testing.T) {
+				const minting = time.Second
+				client := revokingWith(t, throttledFor(minting+time.Second, 0, "Retry-After", retryAfter))
+				ctx, cancel := context.WithTimeout(t.Context(), deadline)
+				defer cancel()
+				start := time.Now()
+				if err := client.Close(ctx); !errors.Is(err, want) {
+					t.Errorf("got %v, want %v", err, want)
+				}
+				within(t, time.Since(start), 0, 5*time.Second)
+			})
+		}
 	}
 }
 

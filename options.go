@@ -19,8 +19,9 @@ const (
 	defaultMaxWait        = 90 * time.Second
 	defaultAttemptTimeout = 30 * time.Second
 
-	// refillPeriod is how long one of Atlas's request budgets can stay empty.
-	refillPeriod = time.Minute
+	// defaultPollFor outlasts the minute for which one of Atlas's request budgets
+	// can stay empty. With a last attempt of 30 s, it ends within two minutes.
+	defaultPollFor = 90 * time.Second
 )
 
 // Option configures [NewClient]. Of two that set the same thing, the later wins.
@@ -63,7 +64,7 @@ func newConfig(opts []Option) (*config, error) {
 			MaxRetries: defaultRetries,
 			MinWait:    defaultMinWait,
 			MaxWait:    defaultMaxWait,
-			Refill:     refillPeriod,
+			PollFor:    defaultPollFor,
 		},
 	}
 	for i, opt := range opts {
@@ -220,8 +221,8 @@ type RetryPolicy struct {
 }
 
 // WithRetry replaces the default policy: 4 retries, with the default waits. Only
-// the default policy waits longer after a 429 with no Retry-After, so as to outlast
-// the minute for which Atlas's request budget can stay empty.
+// the default policy goes on retrying a 429 with no Retry-After for 90 s, so as to
+// outlast the minute for which Atlas's request budget can stay empty.
 func WithRetry(policy RetryPolicy) Option {
 	return func(cfg *config) error {
 		p := policy

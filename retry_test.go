@@ -23,7 +23,7 @@ const emptyList = `{"results":[]}`
 func TestReadsRetryPassingFaults(t *testing.T) {
 	inEveryMode(t, 3, func(t *testing.T, w *world) {
 		for _, fault := range []atlastest.Fault{
-			{Status: 429}, {Status: 500}, {Status: 502, Body: "<html>"}, {Status: 503}, {Status: 504}, {Drop: true}, {CutBody: true},
+			{Status: 408, Body: "<html>"}, {Status: 429}, {Status: 500}, {Status: 502, Body: "<html>"}, {Status: 503}, {Status: 504}, {Drop: true}, {CutBody: true},
 		} {
 			fault.Times = 4
 			w.Inject(fault)
@@ -38,13 +38,20 @@ func TestReadsRetryPassingFaults(t *testing.T) {
 
 func TestReadsDoNotRetryLastingFaults(t *testing.T) {
 	inEveryMode(t, 1, func(t *testing.T, w *world) {
-		for _, status := range []int{400, 403, 404, 408, 409, 410, 501} {
+		for _, status := range []int{400, 403, 404, 409, 410, 501} {
 			w.Inject(atlastest.Fault{Status: status, Header: http.Header{"Retry-After": {"1"}}})
 			w.ResetRequests()
 			equal(t, "status", apiError(t, errorOf(w.users(0).Collect(t.Context()))).StatusCode, status)
 			equal(t, "requests", len(w.calls()), 1)
 		}
 	})
+}
+
+func TestWriteThatGetsA408IsNotSentAgain(t *testing.T) {
+	w := newWorld(t, 1, serviceAccount)
+	w.Inject(atlastest.Fault{Status: 408, Body: "<html>"})
+	equal(t, "status", apiError(t, w.client.DeleteTeam(t.Context(), w.org, w.team)).StatusCode, 408)
+	equal(t, "requests", len(w.calls()), 1)
 }
 
 func TestLongRetryAfterReturnsAtOnce(t *testing.T) {
@@ -195,49 +202,6 @@ func sum(waits []time.Duration) (total time.Duration) {
 		total += wait
 	}
 	return total
-}
-
-func TestBare429IsWaitedOutForARefill(t *testing.T) {
-	for _, statuses := range [][]int{{429}, {503, 429}, {503, 503, 429}, {503, 503, 503, 429}, {429, 429, 503, 429}} {
-		synctest.Test(t, func(t *testing.T) {
-			waits, tail, err := timed(t.Context(), t, inTurn(statuses...))
-			matches(t, err, atlasteams.ErrRateLimited)
-			equal(t, "retries, and wait after the last", []int{len(waits), int(tail)}, []int{4, 0})
-			within(t, waits[0], 500*time.Millisecond, 750*time.Millisecond)
-			within(t, sum(waits[len(statuses)-1:]), time.Minute, 105*time.Second)
-		})
-	}
-}
-
-func TestCallersPolicyKeepsItsWaitsAfterA429(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		waits, _, err := timed(t.Context(), t, always(429, ""), atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 4}))
-		matches(t, err, atlasteams.ErrRateLimited)
-		within(t, sum(waits), 7500*time.Millisecond, 11250*time.Millisecond)
-	})
-}
-
-func TestDeadlineDuringAThrottle(t *testing.T) {
-	for _, auth := range []atlasteams.Option{apiKey, serviceAccount} {
-		for _, deadline := range []time.Duration{time.Millisecond, 3 * time.Second, 33 * time.Second} {
-			synctest.Test(t, func(t *testing.T) {
-				ctx, cancel := context.WithTimeout(t.Context(), deadline)
-				defer cancel()
-				err := stubClient(t, always(429, ""), auth).DeleteTeam(ctx, anOrg, aTeam)
-				matches(t, err, atlasteams.ErrRateLimited, context.DeadlineExceeded)
-				equal(t, "status", apiError(t, err).StatusCode, 429)
-				noError(t, ctx.Err()) // it did not wait for nothing
-			})
-		}
-	}
-}
-
-func TestDeadlineTooNearForARefillStillGetsShortWaits(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
-		defer cancel()
-		noError(t, stubClient(t, inTurn(429, 429, 429, 429, 204), apiKey).DeleteTeam(ctx, anOrg, aTeam))
-	})
 }
 
 func TestNamedWaitGetsNoWaitForARefill(t *testing.T) {

@@ -106,7 +106,7 @@ func TestLargeSyncOutlastsTheBucket(t *testing.T) {
 				latest = max(latest, took-soonest)
 			})
 		}
-		if latest > period {
+		if latest > 6*time.Second {
 			t.Errorf("with Retry-After %t, it ended %v after the soonest end", retryAfter, latest)
 		}
 	}

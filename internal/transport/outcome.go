@@ -35,9 +35,10 @@ func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
 	}
 	throttled := resp.StatusCode == http.StatusTooManyRequests
 	serverFailed := resp.StatusCode/100 == 5 && resp.StatusCode != http.StatusNotImplemented
+	gatewayTimedOut := resp.StatusCode == http.StatusRequestTimeout // Atlas documents no 408
 	return outcome{
 		summary:    slog.Int("status", resp.StatusCode),
-		transient:  throttled || serverFailed,
+		transient:  throttled || serverFailed || gatewayTimedOut,
 		noEffect:   throttled || Unsent(err),
 		throttled:  throttled,
 		retryAfter: RetryAfter(resp.Header),

@@ -1,10 +1,11 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
+	"math"
 	"net/http"
 	"time"
 
@@ -15,12 +16,12 @@ import (
 type Policy struct {
 	MaxRetries       int
 	MinWait, MaxWait time.Duration
-	// Refill, if set, is how long the server's request budget can stay empty.
-	// The retries after a 429 with no Retry-After then outlast it.
-	Refill time.Duration
-	// RepeatFor, if set, says that a write is safe to repeat. It is then retried
-	// as a read is, until this long after its first attempt began.
-	RepeatFor time.Duration
+	// PollFor, if set, is how long a 429 with no Retry-After is retried, at short
+	// intervals. Those retries do not count towards MaxRetries.
+	PollFor time.Duration
+	// RepeatUntil, if set, says that a write is safe to repeat. It is then retried
+	// as a read is, but no retry begins after this time.
+	RepeatUntil time.Time
 }
 
 // OutOfTimeError reports a 429 whose retry would have come after the context's
@@ -41,10 +42,10 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 		if err != nil {
 			return nil, unsentError{error: err}
 		}
-		c := &call{Policy: policy, req: req, logger: logger, began: time.Now()}
+		c := &call{Policy: policy, req: req, logger: logger}
 		resp, err := (&retryablehttp.Client{
 			HTTPClient:     client,
-			RetryMax:       policy.MaxRetries,
+			RetryMax:       math.MaxInt, // check sets the bounds
 			RequestLogHook: c.begin,
 			CheckRetry:     c.check,
 			Backoff:        func(_, _ time.Duration, _ int, _ *http.Response) time.Duration { return c.wait },
@@ -65,14 +66,14 @@ type call struct {
 	Policy
 	req    *http.Request
 	logger *slog.Logger
-	began  time.Time
 
-	attempts       int
-	attemptBegan   time.Time
-	wait           time.Duration
-	waitingAfter   string // between attempts, how the last one failed
-	awaitingRefill bool   // the last wait was for the budget to refill
-	outOfTime      bool
+	attempts     int
+	retries      int // those that count towards MaxRetries
+	attemptBegan time.Time
+	pollUntil    time.Time // zero until the first 429 that is polled
+	wait         time.Duration
+	waitingAfter string // between attempts, how the last one failed
+	outOfTime    bool
 }
 
 func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
@@ -85,13 +86,7 @@ func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
 	last := newOutcome(ctx, resp, withoutURL(err))
 	c.log(ctx, slog.LevelDebug, "atlas attempt", last.summary, slog.Duration("duration", time.Since(c.attemptBegan)))
-	if !last.transient || c.attempts > c.MaxRetries || last.retryAfter > c.MaxWait {
-		return false, nil
-	}
-
-	c.setWait(ctx, last)
-	safeToRepeat := c.req.Method == http.MethodGet || time.Since(c.began)+c.wait < c.RepeatFor
-	if !safeToRepeat && !last.noEffect {
+	if !last.transient || !c.setWait(ctx, last) || !c.mayRepeat(last) {
 		return false, nil
 	}
 	toldToWait := last.throttled || last.retryAfter > 0
@@ -104,42 +99,27 @@ func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool,
 	return true, nil
 }
 
-// setWait backs off, and adds a wait for the refill if the deadline allows it.
-func (c *call) setWait(ctx context.Context, last outcome) {
-	c.wait = c.backoff(last.retryAfter)
-	extra := c.refillWait(last)
-	c.awaitingRefill = extra > 0 && hasTime(ctx, c.wait+extra)
-	if c.awaitingRefill {
-		c.wait += extra
+// setWait sets the next wait, and reports whether the policy allows another attempt.
+func (c *call) setWait(ctx context.Context, last outcome) bool {
+	if c.PollFor > 0 && last.throttled && last.retryAfter == 0 {
+		c.pollUntil = cmp.Or(c.pollUntil, c.attemptBegan.Add(c.PollFor))
+		c.wait = c.pollWait(ctx, c.attempts, time.Since(c.attemptBegan))
+		return c.wait < time.Until(c.pollUntil)
 	}
+	if c.retries == c.MaxRetries || last.retryAfter > c.MaxWait {
+		return false
+	}
+	c.wait = c.backoff(c.retries, last.retryAfter)
+	c.retries++
+	return true
 }
 
-// backoff doubles MinWait for each attempt, raises that to retryAfter, and
-// adds jitter of up to half the doubled wait, all within MaxWait.
-func (c *call) backoff(retryAfter time.Duration) time.Duration {
-	base := c.MaxWait
-	if doublings := c.attempts - 1; c.MinWait <= c.MaxWait>>doublings {
-		base = c.MinWait << doublings
+// mayRepeat reports whether the request itself may go again after the wait.
+func (c *call) mayRepeat(last outcome) bool {
+	if !c.RepeatUntil.IsZero() {
+		return c.wait < time.Until(c.RepeatUntil)
 	}
-	wait := max(base, retryAfter)
-	return wait + rand.N(min(base/2, c.MaxWait-wait)+1) //nolint:gosec // jitter needs no secrecy
-}
-
-// refillWait is what a 429 that names no wait adds to the backoff.
-//
-// The steps are half a period each, and do not double. Other requests can drain
-// a refill in seconds, so an attempt that just missed one must be followed by
-// an attempt just after the next.
-func (c *call) refillWait(last outcome) time.Duration {
-	switch {
-	case !last.throttled || last.retryAfter > 0:
-		return 0
-	case c.attempts == 1: // the throttle may be brief
-		return 0
-	case c.attempts == c.MaxRetries && !c.awaitingRefill: // this wait is the only one
-		return c.Refill
-	}
-	return c.Refill / 2
+	return c.req.Method == http.MethodGet || last.noEffect
 }
 
 func hasTime(ctx context.Context, wait time.Duration) bool {

@@ -3,7 +3,6 @@ package transport
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -49,7 +48,7 @@ func Send(base http.RoundTripper, userAgent string) http.RoundTripper {
 				return resp, err
 			}
 			// A moment's jitter keeps the same request from coming last each time.
-			time.Sleep(rand.N(time.Duration(sends) * time.Millisecond)) //nolint:gosec // jitter needs no secrecy
+			time.Sleep(jitter(time.Duration(sends) * time.Millisecond))
 		}
 	})
 }
