@@ -103,6 +103,23 @@ func TestOrgPlanFailsOrSetsAside(t *testing.T) {
 	}
 }
 
+func TestUnknownTeamNamesOneThatDiffersOnlyInCaseOrSpace(t *testing.T) {
+	w := newWorld(t, people("a"), nil)
+	onCall := w.AddTeam(w.org, "on-call", people("a leaver")...)
+	w.AddTeam(w.org, " data")
+	w.AddTeam(w.org, "Data")
+	for key, near := range map[string][]string{
+		"On-Call ": {`"on-call"`}, "\ufeffon-call": {`"on-call"`}, onCall + "\n": {`"` + onCall + `"`}, "data": {`" data"`, `"Data"`}, "oncall": nil,
+	} {
+		plan := w.mustOrgPlan(lists{key: people("a")}, &teamsync.Options{KeepGoing: true})
+		equal(t, "changes, and teams untouched", []int{len(plan.Changes), len(plan.Untouched)}, []int{0, 5})
+		err := plan.SetAside[0]
+		is(t, err, atlasteams.ErrNotFound)
+		says(t, err, near...)
+		equal(t, "names a near miss", strings.Contains(err.Error(), "only in case or surrounding space"), near != nil)
+	}
+}
+
 func TestOrgPlanIsRefusedEvenUnderKeepGoing(t *testing.T) {
 	w := newWorld(t, people("a b"), people("a c"))
 	wanted, opts := lists{"platform": people("a"), "others": people("a")}, &teamsync.Options{KeepGoing: true}

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/address"
 )
 
 // A target is a team with who should be in it, and who is.
@@ -40,7 +42,7 @@ func (p *planner) findTargets(o *org, lists map[string][]string) []target {
 		}
 		switch len(found) {
 		case 0:
-			p.failTeam(atlasteams.Team{Name: cmp.Or(key, `""`)}, errUnknownTeam)
+			p.failTeam(atlasteams.Team{Name: cmp.Or(key, `""`)}, unknownTeamError(key, o.teams))
 		case 1:
 			keysOf[found[0]] = append(keysOf[found[0]], key)
 		default:
@@ -64,6 +66,24 @@ func (p *planner) findTargets(o *org, lists map[string][]string) []target {
 		})
 	}
 	return targets
+}
+
+// unknownTeamError names the teams that key nearly matches. They stay unmatched,
+// because a wrong guess would rewrite another team.
+func unknownTeamError(key string, teams []atlasteams.Team) error {
+	var near []string
+	for _, t := range teams {
+		for _, label := range []string{t.Name, t.ID} {
+			if strings.EqualFold(address.Trim(label), address.Trim(key)) {
+				near = append(near, strconv.Quote(label))
+			}
+		}
+	}
+	if near == nil {
+		return errUnknownTeam
+	}
+	return fmt.Errorf("%w; %q differs only in case or surrounding space from %s",
+		errUnknownTeam, key, strings.Join(near, " and "))
 }
 
 // failTeam puts a team in the plan only to say why it has no changes.
