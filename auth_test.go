@@ -51,6 +51,7 @@ func TestMissingRoleCostsNoToken(t *testing.T) {
 		w.warm(t)
 		codes := []atlasteams.ErrorCode{
 			"USER_UNAUTHORIZED", "USER_CANNOT_ACCESS_ORG", "NOT_ORG_OWNER", "NOT_ORG_GROUP_CREATOR", "USER_CANNOT_ACCESS_GROUP", "NOT_IN_GROUP", "NOT_GROUP_USER_ADMIN",
+			"NOT_USER_ADMIN",
 		}
 		for _, code := range codes {
 			w.Inject(atlastest.Fault{Status: 401, Code: code})

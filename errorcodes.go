@@ -3,6 +3,7 @@ package atlasteams
 import (
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/atlasteams/atlasteams/internal/blame"
@@ -89,14 +90,24 @@ var (
 		cure: "pass WithAPIVersion another date; " +
 			"the changelog of the Atlas Administration API lists the current ones",
 	}
+	upgrading = meaning{
+		concerns: blame.Everything,
+		cure: "Atlas refuses writes while it is being upgraded, so try again later; " +
+			"if this lasts, check any gateway",
+	}
+	unpaid    = meaning{concerns: blame.Everything, cure: "check the organization's billing for an unpaid invoice"}
+	noSuchOrg = meaning{sentinel: ErrNotFound, concerns: blame.Everything, cure: "check the organization's ID"}
 	lastOwner = meaning{sentinel: ErrForbidden, cure: "make someone else an owner first"}
 	throttled = meaning{sentinel: ErrRateLimited, concerns: blame.Budget}
 )
 
-// codeMeanings is the one place that says what a code means. The statuses that
-// Atlas documents are partly stale, so a code that is here outranks its status.
+// codeMeanings says what a code means, and [familyMeaning] serves the rest. The statuses
+// that Atlas documents are partly stale, so a code that is here outranks its status.
 var codeMeanings = map[ErrorCode]meaning{
-	CodeOrgNotFound:      {sentinel: ErrNotFound, concerns: blame.Everything},
+	CodeOrgNotFound:  noSuchOrg,
+	"NOT_ATLAS_ORG":  noSuchOrg,
+	"INVALID_ORG_ID": noSuchOrg,
+
 	CodeTeamNotFound:     {sentinel: ErrNotFound},
 	CodeTeamNameNotFound: {sentinel: ErrNotFound},
 	CodeUserNotInOrg:     {sentinel: ErrNotFound},
@@ -120,9 +131,7 @@ var codeMeanings = map[ErrorCode]meaning{
 	"MAX_TEAMS_PER_USER_EXCEEDED":  {sentinel: ErrBadRequest},
 	"MAX_TEAMS_PER_GROUP_EXCEEDED": {sentinel: ErrBadRequest},
 
-	CodeInvalidClient:            badCredentials,
-	CodeIPAddressNotOnAccessList: offAccessList,
-	CodeOrgRequiresAccessList:    offAccessList,
+	CodeInvalidClient: badCredentials,
 	"access_denied": {
 		sentinel: ErrForbidden,
 		concerns: blame.Everything,
@@ -155,8 +164,10 @@ var codeMeanings = map[ErrorCode]meaning{
 var statusMeanings = map[int]meaning{
 	http.StatusBadRequest:        {sentinel: ErrBadRequest},
 	http.StatusUnauthorized:      badCredentials,
+	http.StatusPaymentRequired:   unpaid,
 	http.StatusForbidden:         {sentinel: ErrForbidden}, // most of Atlas's 403s are about the change
 	http.StatusNotFound:          {sentinel: ErrNotFound},
+	http.StatusMethodNotAllowed:  upgrading,
 	http.StatusNotAcceptable:     badVersion,
 	http.StatusProxyAuthRequired: {concerns: blame.Everything},
 	http.StatusConflict:          {sentinel: ErrConflict},
@@ -177,16 +188,36 @@ func statusMeaning(status int) meaning {
 	return meaning{sentinel: ErrInvalidResponse, concerns: blame.Everything}
 }
 
+// familyMeaning goes by the words in a code. Atlas has several spellings of
+// these failures, and adds more.
+func familyMeaning(code ErrorCode, status int) meaning {
+	has := func(parts ...string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(string(code), part) })
+	}
+	namesRole := has("NOT_ORG_", "NOT_GROUP_", "_ADMIN", "_OWNER")
+	namesPartOfOrg := has("USER", "MEMBER", "INVIT", "ROLE", "TEAM", "GROUP", "PROJECT", "_IN_ORG")
+	switch {
+	case has("ACCESS_LIST", "ACCESSLIST", "WHITELIST", "ALLOWLIST"):
+		return offAccessList
+	case strings.HasPrefix(string(code), "NOT_") && namesRole:
+		return meaning{lacksRole: true}
+	case status == http.StatusNotFound && has("ORG") && !namesPartOfOrg:
+		return noSuchOrg
+	}
+	return meaning{}
+}
+
 // answerMeaning is what an answer means, whatever was asked.
 func answerMeaning(code ErrorCode, status int) meaning {
-	m := codeMeanings[code]
-	// Atlas has a code such as NOT_ORG_OWNER for each of its roles.
-	namesRole := strings.HasPrefix(string(code), "NOT_ORG_") || strings.HasPrefix(string(code), "NOT_GROUP_")
-	lacksRole := m.lacksRole || namesRole
-	if m.sentinel == nil {
-		m = statusMeaning(status)
+	m, known := codeMeanings[code]
+	if !known {
+		m = familyMeaning(code, status)
 	}
-	m.lacksRole = lacksRole
+	if m.sentinel == nil {
+		lacksRole := m.lacksRole
+		m = statusMeaning(status)
+		m.lacksRole = lacksRole
+	}
 	return m
 }
 
@@ -213,7 +244,8 @@ func (e *APIError) meaning() meaning {
 	case m.cure == "" && e.RetryAfter > 0:
 		m.cure = "retry after " + e.RetryAfter.String()
 	}
-	if forToken {
+	refusesAccount := e.StatusCode == http.StatusPaymentRequired || e.StatusCode == http.StatusMethodNotAllowed
+	if forToken || refusesAccount { // whatever the code
 		m.concerns = blame.Everything
 	}
 	return m

@@ -125,7 +125,13 @@ func TestFailureOfEveryCallIsNotBlamedOnAProject(t *testing.T) {
 	for code, cure := range map[atlasteams.ErrorCode]string{
 		atlasteams.CodeIPAddressNotOnAccessList: "API access list",
 		atlasteams.CodeOrgRequiresAccessList:    "API access list",
+		"IP_ADDRESS_NOT_ON_WHITELIST":           "API access list",
+		"ORG_REQUIRES_WHITELIST":                "API access list",
+		"RESOURCE_REQUIRES_WHITELIST":           "API access list",
+		"RESOURCE_REQUIRES_ACCESS_LIST":         "API access list",
+		"PROJECT_REQUIRES_ALLOWLIST":            "API access list",
 		atlasteams.CodeOrgNotFound:              "",
+		"NOT_ATLAS_ORG":                         "organization's ID",
 	} {
 		w := newWorld(t)
 		w.Inject(atlastest.Fault{Path: w.project, Status: 403, Code: code, Times: -1})

@@ -3,6 +3,7 @@ package teamsync_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -51,6 +52,42 @@ func TestKeepGoingUnderFaults(t *testing.T) {
 				for _, change := range append(result.NotDone, result.Unknown...) {
 					says(t, err, change.Username)
 				}
+			}
+		})
+	}
+}
+
+func TestKeepGoingMeetsARefusalOfEveryWriteOnce(t *testing.T) {
+	const once, each = 1, 4
+	for _, tc := range []struct {
+		status int
+		code   atlasteams.ErrorCode
+		writes int
+	}{
+		{402, "ACCOUNT_SUSPENDED", once},
+		{402, "A_CODE_FROM_THE_FUTURE", once},
+		{402, atlasteams.CodeMaxUsersPerOrgExceeded, once},
+		{405, "WRITES_NOT_ALLOWED_DURING_APP_UPGRADES", once},
+		{405, "A_CODE_FROM_THE_FUTURE", once},
+		{404, "NOT_ATLAS_ORG", once},
+		{404, "INVALID_ORG_ID", once},
+		{404, "ORGANIZATION_DELETED", once},
+		{403, "RESOURCE_REQUIRES_WHITELIST", once},
+		{404, atlasteams.CodeUserNotInOrg, each},
+		{404, "ORG_USER_NOT_FOUND", each},
+		{404, "ORG_INVITATION_NOT_FOUND", each},
+		{403, "ORG_POLICY_FORBIDS", each},
+	} {
+		t.Run(fmt.Sprint(tc.status, " ", tc.code), func(t *testing.T) {
+			w := newWorld(t, crowd(0, each+1), nil)
+			plan := w.mustPlan(crowd(0, 1), &teamsync.Options{KeepGoing: true})
+			w.ResetRequests()
+			w.Inject(atlastest.Fault{Method: http.MethodPost, Status: tc.status, Code: tc.code, Times: -1})
+			_, err := plan.Apply(t.Context())
+			says(t, err, string(tc.code))
+			equal(t, "writes", w.writes(), tc.writes)
+			if tc.writes == once {
+				equal(t, "reads", w.count(http.MethodGet), 0)
 			}
 		})
 	}

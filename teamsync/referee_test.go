@@ -29,7 +29,7 @@ var (
 		{commits: true}, {status: 500}, {},
 	}
 	// generalFaults concern every write, or if they throttle an invitation, every invitation.
-	generalFaults = []fault{{status: 403, code: "IP_ADDRESS_NOT_ON_ACCESS_LIST"}, {status: 401, code: "NOT_ORG_OWNER"}, {status: 429}}
+	generalFaults = []fault{{status: 403, code: "IP_ADDRESS_NOT_ON_ACCESS_LIST"}, {status: 401, code: "NOT_ORG_OWNER"}, {status: 402, code: "ACCOUNT_SUSPENDED"}, {status: 429}}
 )
 
 func (f fault) isRefusal() bool { return f.status/100 == 4 }
