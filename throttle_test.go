@@ -51,6 +51,18 @@ func TestThrottleIsWaitedOutAsLongAsTheDeadlineAllows(t *testing.T) {
 	}
 }
 
+func TestLastPollLeavesTimeForASlowAnswer(t *testing.T) {
+	for deadline := 40 * time.Second; deadline < 50*time.Second; deadline += time.Second {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), deadline)
+			defer cancel()
+			err := stubClient(t, throttledFor(time.Hour, 1200*time.Millisecond), apiKey).DeleteTeam(ctx, anOrg, aTeam)
+			matches(t, err, atlasteams.ErrRateLimited, context.DeadlineExceeded)
+			noError(t, ctx.Err()) // or the write would have been cut off, and so in doubt
+		})
+	}
+}
+
 func TestBare429IsWaitedOutForARefill(t *testing.T) {
 	for _, statuses := range [][]int{{429}, {503, 429}, {503, 503, 429}, {503, 503, 503, 503, 429}, {429, 429, 503, 429}} {
 		synctest.Test(t, func(t *testing.T) {

@@ -109,6 +109,13 @@ func TestOffboard(t *testing.T) {
 		return inject(fault)
 	}
 	onLastRead := func(fault atlastest.Fault) func(*exit) { return inject(atlastest.Fault{}, atlastest.Fault{}, fault) }
+	changeIDOnce := func(e *exit) {
+		e.onRemoval(func(n int) {
+			if n == 1 {
+				e.changeID()
+			}
+		})
+	}
 	blank := atlastest.Fault{Body: " "}
 	for name, tc := range map[string]struct {
 		setUp             func(*exit)
@@ -139,15 +146,9 @@ func TestOffboard(t *testing.T) {
 		"a status that Atlas adds later":           {onLastRead(atlastest.Fault{Body: `{"results":[{"id":"5eed00000000000000000005","username":"leaver@x.test","orgMembershipStatus":"NEW"}]}`}), remains, nil, 0, 3},
 		"a lapsed one in the last read":            {onLastRead(atlastest.Fault{Body: `{"results":[{"id":"1","username":"leaver@x.test","orgMembershipStatus":"INVITATION_EXPIRED"}]}`}), gone, nil, 1, 3},
 
-		"an ID that changes once": {
-			func(e *exit) {
-				e.onRemoval(func(n int) {
-					if n == 1 {
-						e.changeID()
-					}
-				})
-			},
-			gone, nil, 1, 5,
+		"an ID that changes once": {changeIDOnce, gone, nil, 1, 5},
+		"and a second record that stays is not tried again": {
+			func(e *exit) { e.put(twin, "", atlasteams.OrgRoleOwner); changeIDOnce(e) }, remains, atlasteams.ErrForbidden, 1, 6,
 		},
 		"an ID that keeps changing": {func(e *exit) { e.onRemoval(func(int) { e.changeID() }) }, remains, nil, 0, 5},
 		"an address that changes": {
