@@ -1,9 +1,6 @@
 package atlasteams
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
 // version 2025-02-19 or later.
@@ -52,11 +49,10 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 	return p.filter("username", opts.Username).filter("userId", opts.UserID)
 }
 
-// userDecoder decodes a page of users in the shape of the version that Atlas
-// served or, if a gateway has hidden that, the one that was asked for.
+// userDecoder decodes a page of users in the shape of the version that was served.
 func (c *Client) userDecoder(orgID string) func([]byte, ResponseInfo) (listBody[TeamUser], error) {
 	return func(body []byte, info ResponseInfo) (listBody[TeamUser], error) {
-		if cmp.Or(info.APIVersion, c.version) >= usersVersion {
+		if c.servedVersion(info) >= usersVersion {
 			return decodeList[TeamUser](body, info)
 		}
 		old, err := decodeList[oldUser](body, info)

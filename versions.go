@@ -26,17 +26,23 @@ func (c *Client) APIVersion() string {
 // checkVersion refuses a feature that came with usersVersion, if the client asks
 // for an older one. Without a feature there is nothing to refuse.
 func (c *Client) checkVersion(feature string) error {
-	if feature != "" && c.version < usersVersion {
-		return invalidf("%w: %s needs %s or later, and the client asks for %s",
-			ErrUnsupportedVersion, feature, usersVersion, c.version)
+	if feature == "" {
+		return nil
+	}
+	if err := membership.CheckVersion(feature, c.version); err != nil {
+		return invalidf("%w: %w", ErrUnsupportedVersion, err)
 	}
 	return nil
 }
 
+// servedVersion is the version that an answer names or, if a gateway has hidden
+// that, the one that was asked for.
+func (c *Client) servedVersion(info ResponseInfo) string { return cmp.Or(info.APIVersion, c.version) }
+
 // checkPendingShown refuses a page of users that was served in a version that
 // hides pending ones, unless the client asked for such a version.
 func (c *Client) checkPendingShown(info ResponseInfo) error {
-	served := cmp.Or(info.APIVersion, c.version)
+	served := c.servedVersion(info)
 	if served >= usersVersion || c.version < usersVersion {
 		return nil
 	}
@@ -54,7 +60,7 @@ func (c *Client) warnOfSunset(ctx context.Context, info ResponseInfo) {
 	if !info.Sunset.IsZero() {
 		c.sunsetWarning.Do(func() {
 			c.logger.WarnContext(ctx, "atlas API version has a sunset date; move to a newer one",
-				slog.String("version", cmp.Or(info.APIVersion, c.version)), slog.Time("sunset", info.Sunset))
+				slog.String("version", c.servedVersion(info)), slog.Time("sunset", info.Sunset))
 		})
 	}
 }

@@ -136,10 +136,8 @@ func isLapsed(user atlasteams.OrgUser) bool { return membership.Lapsed(user.Stat
 
 // checkAllAreNamed refuses a list in which the person could be hiding.
 func checkAllAreNamed(users []atlasteams.OrgUser) error {
-	for _, user := range users {
-		if address.Key(user.Username) == "" {
-			return uncheckedError(fmt.Errorf("%w: user %q has no username", atlasteams.ErrInvalidResponse, user.ID))
-		}
+	if err := job.CheckUsernames(users, "user"); err != nil {
+		return uncheckedError(err)
 	}
 	return nil
 }

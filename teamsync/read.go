@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/job"
@@ -22,10 +21,8 @@ func (p *Plan) readMembers(ctx context.Context, teamID string) ([]atlasteams.Tea
 
 // checkUsernames refuses a member who would be removed, wanted or not.
 func checkUsernames(members []atlasteams.TeamUser) error {
-	for _, member := range members {
-		if strings.TrimSpace(member.Username) == "" {
-			return fmt.Errorf("teamsync: %w: member %q has no username", atlasteams.ErrInvalidResponse, member.ID)
-		}
+	if err := job.CheckUsernames(members, "member"); err != nil {
+		return fmt.Errorf("teamsync: %w", err)
 	}
 	return nil
 }

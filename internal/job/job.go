@@ -3,6 +3,7 @@ package job
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/membership"
@@ -12,12 +13,24 @@ import (
 // whom the named job would be wrong.
 func CheckVersion(client *atlasteams.Client, name string) error {
 	asked := client.APIVersion()
-	// A client with no version is not from NewClient, and its first call says so.
-	if asked == "" || asked >= membership.PendingSince {
+	if asked == "" { // the client is not from NewClient, and its first call says so
 		return nil
 	}
-	return fmt.Errorf("%w: %w: %s needs %s or later, and the client asks for %s",
-		atlasteams.ErrInvalidArgument, atlasteams.ErrUnsupportedVersion, name, membership.PendingSince, asked)
+	if err := membership.CheckVersion(name, asked); err != nil {
+		return fmt.Errorf("%w: %w: %w", atlasteams.ErrInvalidArgument, atlasteams.ErrUnsupportedVersion, err)
+	}
+	return nil
+}
+
+// CheckUsernames refuses a list with a nameless user, who could be anybody.
+// The error calls them by noun.
+func CheckUsernames(users []atlasteams.OrgUser, noun string) error {
+	for _, user := range users {
+		if strings.TrimSpace(user.Username) == "" {
+			return fmt.Errorf("%w: %s %q has no username", atlasteams.ErrInvalidResponse, noun, user.ID)
+		}
+	}
+	return nil
 }
 
 // EveryStatus returns the options that list everyone whom an organization

@@ -86,7 +86,11 @@ func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
 	last := newOutcome(ctx, resp, withoutURL(err))
 	c.log(ctx, slog.LevelDebug, "atlas attempt", last.summary, slog.Duration("duration", time.Since(c.attemptBegan)))
-	if !last.transient || !c.setWait(ctx, last) || !c.mayRepeat(last) {
+	if !last.transient {
+		return false, nil
+	}
+	withinPolicy := c.setWait(ctx, last)
+	if !withinPolicy || !c.mayRepeat(last) {
 		return false, nil
 	}
 	toldToWait := last.throttled || last.retryAfter > 0
