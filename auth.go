@@ -30,7 +30,7 @@ type serviceAccount struct {
 
 func newServiceAccount(cfg *config, wire http.RoundTripper) *serviceAccount {
 	a := &serviceAccount{cfg: cfg, wire: wire}
-	a.tokens = transport.NewTokens(a.mint)
+	a.tokens = transport.NewTokens(a.mint, cfg.tokenPace)
 	return a
 }
 
@@ -71,14 +71,15 @@ func (a *serviceAccount) revoke(ctx context.Context) error {
 	})
 }
 
-func sourceTokens(source oauth2.TokenSource) *transport.Tokens {
-	return transport.NewTokens(func(context.Context) (*oauth2.Token, error) {
-		token, err := source.Token()
+func sourceTokens(cfg *config) *transport.Tokens {
+	ask := func(context.Context) (*oauth2.Token, error) {
+		token, err := cfg.auth.source.Token()
 		if isVerdict(err) { // as the token endpoint's own would be
 			return nil, fmt.Errorf("%w: %w", ErrInvalidResponse, blame.Foreign(err))
 		}
 		return token, blame.Foreign(err)
-	})
+	}
+	return transport.NewTokens(ask, cfg.tokenPace)
 }
 
 // lacksRole tells a 401 about permissions from one about the token.

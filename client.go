@@ -74,7 +74,7 @@ func (c *Client) assemble(cfg *config) {
 	case authAPIKey:
 		api = transport.Digest(api, cfg.auth.id, cfg.auth.secret)
 	case authTokenSource:
-		api = transport.Bearer(api, sourceTokens(cfg.auth.source), lacksRole)
+		api = transport.Bearer(api, sourceTokens(cfg), lacksRole)
 	case authServiceAccount:
 		account := newServiceAccount(cfg, wire)
 		api = transport.Bearer(api, account.tokens, lacksRole)

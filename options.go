@@ -39,7 +39,10 @@ type config struct {
 	envelope, pretty bool
 	retry            transport.Policy
 	attemptTimeout   time.Duration
+	tokenPace        // embedded for transport.WithoutPauses
 }
+
+type tokenPace = transport.Pace
 
 // An authKind is named after the option that chooses it.
 type authKind string
@@ -105,7 +108,10 @@ func withPair(kind authKind, idName, id, secretName, secret string) Option {
 }
 
 // WithServiceAccount authenticates as a service account. The client mints a
-// token on its first call and renews it; [Client.Close] revokes it.
+// token on its first call and renews it; [Client.Close] revokes it. After 10 token
+// requests in a row have failed, it sends one every 2 s, whatever the retry policy.
+//
+// Every secret expires. A new one needs a new client, or [WithTokenSource].
 func WithServiceAccount(clientID, clientSecret string) Option {
 	return withPair(authServiceAccount, "clientID", clientID, "clientSecret", clientSecret)
 }

@@ -16,7 +16,9 @@ import (
 // failure turns the outcome of a round trip into the caller's error, or nil.
 func (r request) failure(ctx context.Context, resp *http.Response, err error) error {
 	var tokenErr *transport.TokenError
+	var tokenWait *transport.TokenWaitError
 	var late *transport.OutOfTimeError
+	pastDeadline := errors.Is(ctx.Err(), context.DeadlineExceeded)
 	switch {
 	case err == nil && transport.Succeeded(resp):
 		return nil
@@ -25,6 +27,9 @@ func (r request) failure(ctx context.Context, resp *http.Response, err error) er
 	case errors.As(err, &late):
 		refusal := r.failure(ctx, late.Response, late.Err)
 		return fmt.Errorf("%w; no time to wait for a retry: %w", refusal, context.DeadlineExceeded)
+	case pastDeadline && errors.As(err, &tokenWait) && tokenWait.Last != nil:
+		cause := r.failure(context.WithoutCancel(ctx), nil, tokenWait.Last)
+		return fmt.Errorf("%w; %w", cause, withContextErrors(ctx, err))
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
 		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
 	case errors.As(err, new(transport.BadAnswerError)):

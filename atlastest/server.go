@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/internal/transport"
 )
 
 // The credentials that every [Server] accepts, for all its organizations.
@@ -107,13 +108,16 @@ func (s *Server) Close() {
 
 // Client returns a client for s that signs in as its service account, and
 // panics if opts are invalid. It waits only a moment between retries, unless a
-// fault sends Retry-After. To use the API key instead, pass [Server.URL],
-// [PublicKey] and [PrivateKey] to [atlasteams.NewClient].
+// fault sends Retry-After, and unlike other clients it never pauses between failed
+// token requests. To use the API key instead, pass [Server.URL], [PublicKey] and
+// [PrivateKey] to [atlasteams.NewClient].
 func (s *Server) Client(opts ...atlasteams.Option) *atlasteams.Client {
+	var withoutPauses atlasteams.Option = transport.WithoutPauses
 	own := []atlasteams.Option{
 		atlasteams.WithBaseURL(s.URL),
 		atlasteams.WithServiceAccount(ClientID, ClientSecret),
 		atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 4, MinWait: time.Millisecond}),
+		withoutPauses,
 	}
 	client, err := atlasteams.NewClient(append(own, opts...)...)
 	if err != nil {

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"time"
 )
@@ -10,7 +11,7 @@ import (
 
 const (
 	maxPollWait = 5 * time.Second
-	// lastChance is the least time that a poll leaves itself before a deadline.
+	// lastChance is the least time that a wait should leave before a deadline.
 	lastChance = time.Second
 )
 
@@ -29,19 +30,24 @@ func (p Policy) backoff(earlierRetries int, retryAfter time.Duration) time.Durat
 // attempt and stays short, because the throttle may end at any moment, and other
 // requests can drain a refilled budget in seconds.
 //
-// Near a deadline it shrinks to leave time for one more answer. A write that
-// the deadline cut off would be in doubt.
+// Near a deadline it shrinks to the [spareTime], unless that is under MinWait.
 func (p Policy) pollWait(ctx context.Context, attempts int, lastTook time.Duration) time.Duration {
 	wait := min(time.Duration(attempts)*p.MinWait, maxPollWait) + jitter(p.MinWait/2)
-	deadline, ok := ctx.Deadline()
-	if !ok {
-		return wait
-	}
-	spare := time.Until(deadline) - max(lastChance, 2*lastTook)
+	spare := spareTime(ctx, lastTook)
 	if spare < p.MinWait {
 		return wait
 	}
 	return min(wait, spare)
+}
+
+// spareTime is the longest wait that leaves time for one more answer. A write
+// that the deadline cut off would be in doubt.
+func spareTime(ctx context.Context, lastTook time.Duration) time.Duration {
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		return math.MaxInt64
+	}
+	return time.Until(deadline) - max(lastChance, 2*lastTook)
 }
 
 func jitter(most time.Duration) time.Duration {

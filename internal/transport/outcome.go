@@ -20,10 +20,12 @@ type outcome struct {
 	noEffect   bool // so even a write may go again
 	throttled  bool
 	retryAfter time.Duration
+	tokenErr   *TokenError // set if the attempt got no token
 }
 
 func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
-	if tokenErr := new(TokenError); errors.As(err, &tokenErr) {
+	var tokenErr *TokenError
+	if errors.As(err, &tokenErr) {
 		resp = tokenErr.Response
 	}
 	if resp == nil {
@@ -31,6 +33,7 @@ func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
 			summary:   slog.String("error", withoutAddresses(err.Error())),
 			transient: transientError(err) && ctx.Err() == nil,
 			noEffect:  Unsent(err),
+			tokenErr:  tokenErr,
 		}
 	}
 	throttled := resp.StatusCode == http.StatusTooManyRequests
@@ -42,6 +45,7 @@ func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
 		noEffect:   throttled || Unsent(err),
 		throttled:  throttled,
 		retryAfter: RetryAfter(resp.Header),
+		tokenErr:   tokenErr,
 	}
 }
 

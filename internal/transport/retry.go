@@ -52,13 +52,22 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 			ErrorHandler:   retryablehttp.PassthroughErrorHandler,
 		}).Do(retryable)
 		switch {
-		case c.waitingAfter != "":
-			return nil, unsentError{error: fmt.Errorf("%w while waiting to retry after %s", err, c.waitingAfter)}
+		case c.waitingAfter != nil:
+			return nil, unsentError{error: interruptedWait(err, c.waitingAfter)}
 		case c.outOfTime:
 			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: withoutURL(err)}}
 		}
 		return resp, withoutURL(err)
 	})
+}
+
+// interruptedWait describes a context that ended between two attempts.
+func interruptedWait(contextErr error, last *outcome) error {
+	err := fmt.Errorf("%w while waiting to retry after %s", contextErr, last.summary)
+	if last.tokenErr != nil {
+		return &TokenWaitError{Err: err, Last: last.tokenErr}
+	}
+	return err
 }
 
 // A call is the state of one request across its attempts.
@@ -72,14 +81,14 @@ type call struct {
 	attemptBegan time.Time
 	pollUntil    time.Time // zero until the first 429 that is polled
 	wait         time.Duration
-	waitingAfter string // between attempts, how the last one failed
+	waitingAfter *outcome // between attempts, how the last one failed
 	outOfTime    bool
 }
 
 func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 	c.attempts++
 	c.attemptBegan = time.Now()
-	c.waitingAfter = ""
+	c.waitingAfter = nil
 }
 
 // check decides whether to try again, and sets how long to wait first.
@@ -98,7 +107,7 @@ func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool,
 		c.outOfTime = last.retryAfter == 0 // otherwise the answer itself says why it was not retried
 		return false, nil
 	}
-	c.waitingAfter = last.summary.String()
+	c.waitingAfter = &last
 	c.log(ctx, slog.LevelInfo, "atlas retry wait", last.summary, slog.Duration("wait", c.wait))
 	return true, nil
 }

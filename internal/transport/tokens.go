@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"sync"
@@ -27,22 +25,6 @@ const (
 	usualLifetime = time.Hour
 )
 
-// TokenError reports that no token could be had.
-type TokenError struct {
-	Response *http.Response // the token endpoint's refusal, if it gave one
-	Err      error          // otherwise, the cause
-	network  bool           // Err is a network failure, so trying again may help
-}
-
-func (e *TokenError) Error() string {
-	if e.Response != nil {
-		return "getting a token: " + http.StatusText(e.Response.StatusCode)
-	}
-	return "getting a token: " + e.Err.Error()
-}
-
-func (e *TokenError) Unwrap() error { return e.Err }
-
 // Tokens shares one access token among any number of goroutines.
 type Tokens struct {
 	fetch func(context.Context) (*oauth2.Token, error)
@@ -52,57 +34,103 @@ type Tokens struct {
 	expiry     time.Time // zero if the token names none
 	renewAt    time.Time
 	rejectedAt time.Time
-	renewal    *renewal             // the fetch under way, if any
+	renewal    *renewal // the fetch that is under way or about to be, if any
+	pace       Pace
 	dropped    map[string]time.Time // earlier tokens that may be alive, to their expiry
 }
 
+// A renewal is one fetch, and the pause before it.
 type renewal struct {
+	start   *time.Timer
+	waiting int // calls
+
 	done  chan struct{}
 	token string
 	err   error
 }
 
-// NewTokens returns a Tokens that calls fetch, never concurrently, when it
-// needs a token. If a fetch fails, [Retry] decides whether to try again.
-func NewTokens(fetch func(context.Context) (*oauth2.Token, error)) *Tokens {
-	return &Tokens{fetch: fetch, dropped: map[string]time.Time{}}
+// NewTokens returns a Tokens that calls fetch, never concurrently, when it needs
+// a token. If a fetch fails, [Retry] decides whether to try again, and pace how soon.
+func NewTokens(fetch func(context.Context) (*oauth2.Token, error), pace Pace) *Tokens {
+	return &Tokens{fetch: fetch, pace: pace, dropped: map[string]time.Time{}}
 }
 
 // get returns the token at once if it has not expired, even while it is being
 // renewed. Otherwise it waits for a new one.
 func (t *Tokens) get(ctx context.Context) (string, error) {
-	if err := ctx.Err(); err != nil {
-		return "", err
+	token, r, err := t.tokenOrRenewal(ctx)
+	if r == nil {
+		return token, err
 	}
-	t.mu.Lock()
-	now := time.Now()
-	token := t.token
-	expires := !t.expiry.IsZero()
-	expired := expires && !now.Before(t.expiry)
-	due := expires && !now.Before(t.renewAt)
-	good := token != "" && !expired
-	needsRenewal := due || !good
-	if needsRenewal && t.renewal == nil {
-		t.renewal = &renewal{done: make(chan struct{})}
-		// Others may come to wait for this fetch, so it outlives its first caller.
-		go t.renew(context.WithoutCancel(ctx), t.renewal)
-	}
-	r := t.renewal
-	t.mu.Unlock()
-	if good {
-		return token, nil
-	}
-
 	select {
 	case <-r.done:
 		return r.token, r.err
 	case <-ctx.Done():
-		return "", ctx.Err()
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.leave(r)
+		return "", t.waitError(ctx)
 	}
+}
+
+// tokenOrRenewal returns one of three: a good token, a renewal that now counts
+// the call as waiting, or the reason not to wait.
+func (t *Tokens) tokenOrRenewal(ctx context.Context) (string, *renewal, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	now := time.Now()
+	expires := !t.expiry.IsZero()
+	expired := expires && !now.Before(t.expiry)
+	due := expires && !now.Before(t.renewAt)
+	good := t.token != "" && !expired
+	pause := t.pace.pause()
+	switch {
+	case good && ctx.Err() != nil:
+		return "", nil, ctx.Err()
+	case good:
+		if due {
+			t.renewAfter(ctx, pause)
+		}
+		return t.token, nil, nil
+	case ctx.Err() != nil:
+		return "", nil, t.waitError(ctx)
+	case pause > 0 && pause > spareTime(ctx, t.pace.lastTook()):
+		return "", nil, t.pace.recentFailure()
+	}
+	t.renewAfter(ctx, pause)
+	t.renewal.waiting++
+	return "", t.renewal, nil
+}
+
+// renewAfter sets up a renewal, unless there is one. The caller holds t.mu.
+func (t *Tokens) renewAfter(ctx context.Context, pause time.Duration) {
+	if t.renewal != nil {
+		return
+	}
+	r := &renewal{done: make(chan struct{})}
+	// Others may come to wait for this fetch, so it outlives its first caller.
+	r.start = time.AfterFunc(pause, func() { t.renew(context.WithoutCancel(ctx), r) })
+	t.renewal = r
+}
+
+// leave calls off a renewal that has not begun once nobody waits for it. It would
+// mint a token that nobody wants, and keep [Tokens.Release] waiting. The caller holds t.mu.
+func (t *Tokens) leave(r *renewal) {
+	r.waiting--
+	if r.waiting == 0 && r.start.Stop() {
+		t.renewal = nil
+		close(r.done)
+	}
+}
+
+// waitError is for a call whose context has ended. The caller holds t.mu.
+func (t *Tokens) waitError(ctx context.Context) error {
+	return &TokenWaitError{Err: fmt.Errorf("%w while waiting for a token", ctx.Err()), Last: t.pace.recentFailure()}
 }
 
 func (t *Tokens) renew(ctx context.Context, r *renewal) {
 	defer close(r.done)
+	began := time.Now()
 	token, err := t.fetch(ctx)
 	if err == nil && !isUsable(token) {
 		err = BadAnswerError("the token is empty or holds a control character")
@@ -112,10 +140,13 @@ func (t *Tokens) renew(ctx context.Context, r *renewal) {
 	defer t.mu.Unlock()
 	t.renewal = nil
 	if err != nil {
-		r.err = newTokenError(err)
+		failure := newTokenError(err)
+		r.err = failure
+		t.pace.noteFailure(failure, began)
 		t.renewAt = time.Now().Add(renewPause)
 		return
 	}
+	t.pace.noteSuccess()
 	t.drop()
 	r.token = token.AccessToken
 	t.token = token.AccessToken
@@ -125,21 +156,6 @@ func (t *Tokens) renew(ctx context.Context, r *renewal) {
 
 func isUsable(token *oauth2.Token) bool {
 	return token != nil && token.AccessToken != "" && !strings.ContainsFunc(token.AccessToken, unicode.IsControl)
-}
-
-func newTokenError(err error) *TokenError {
-	if refusal := new(oauth2.RetrieveError); errors.As(err, &refusal) && refusal.Response != nil {
-		resp := *refusal.Response
-		body := &memoryBody{Reader: http.NoBody, data: refusal.Body}
-		if ours, ok := resp.Body.(*memoryBody); ok {
-			body.secrets = ours.secrets
-		} else if resp.Request != nil { // from the caller's own token source
-			body.secrets = credentialsOf(resp.Request)
-		}
-		resp.Body = body
-		return &TokenError{Response: &resp}
-	}
-	return &TokenError{Err: err, network: errors.As(err, new(*url.Error))}
 }
 
 // reject drops a token that the server refused, unless it has been replaced

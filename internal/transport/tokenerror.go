@@ -1,0 +1,53 @@
+package transport
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+
+	"golang.org/x/oauth2"
+)
+
+// TokenError reports that no token could be had.
+type TokenError struct {
+	Response *http.Response // the token endpoint's refusal, if it gave one
+	Err      error          // otherwise, the cause
+	network  bool           // Err is a network failure, so trying again may help
+}
+
+func (e *TokenError) Error() string {
+	if e.Response != nil {
+		return "getting a token: " + http.StatusText(e.Response.StatusCode)
+	}
+	return "getting a token: " + e.Err.Error()
+}
+
+func (e *TokenError) Unwrap() error { return e.Err }
+
+func newTokenError(err error) *TokenError {
+	if refusal := new(oauth2.RetrieveError); errors.As(err, &refusal) && refusal.Response != nil {
+		resp := *refusal.Response
+		body := &memoryBody{Reader: http.NoBody, data: refusal.Body}
+		if ours, ok := resp.Body.(*memoryBody); ok {
+			body.secrets = ours.secrets
+		} else if resp.Request != nil { // from the caller's own token source
+			body.secrets = credentialsOf(resp.Request)
+		}
+		resp.Body = body
+		return &TokenError{Response: &resp}
+	}
+	return &TokenError{Err: err, network: errors.As(err, new(*url.Error))}
+}
+
+// TokenWaitError reports a context that ended while its call waited for a token,
+// or for another try at one.
+type TokenWaitError struct {
+	Err error // the context's error, and what the call was waiting for
+	// Last is how the latest token request failed, if one did. It is not unwrapped,
+	// because [Retry] must not take it for the outcome of this attempt.
+	Last *TokenError
+}
+
+func (e *TokenWaitError) Error() string { return e.Err.Error() }
+
+func (e *TokenWaitError) Unwrap() error { return e.Err }
