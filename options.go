@@ -116,7 +116,8 @@ func WithServiceAccount(clientID, clientSecret string) Option {
 	return withPair(authServiceAccount, "clientID", clientID, "clientSecret", clientSecret)
 }
 
-// WithAPIKey authenticates with an API key, by HTTP digest.
+// WithAPIKey authenticates with an API key, by HTTP digest. That needs MD5, so
+// under GODEBUG=fips140=only every call fails; a service account works.
 func WithAPIKey(publicKey, privateKey string) Option {
 	return withPair(authAPIKey, "publicKey", publicKey, "privateKey", privateKey)
 }

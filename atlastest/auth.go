@@ -111,12 +111,16 @@ func digestFields(header string) map[string]string {
 }
 
 func signedWithKey(r *http.Request, f map[string]string) bool {
+	// First, so that an unsigned request gets its challenge even where FIPS mode forbids MD5.
+	if f["username"] != PublicKey {
+		return false
+	}
 	hash := func(parts ...string) string {
 		return fmt.Sprintf("%x", md5.Sum([]byte(strings.Join(parts, ":")))) //nolint:gosec // as above
 	}
 	key := hash(PublicKey, realm, PrivateKey)
 	want := hash(key, f["nonce"], f["nc"], f["cnonce"], "auth", hash(r.Method, r.RequestURI))
-	return f["username"] == PublicKey && f["uri"] == r.RequestURI && f["response"] == want
+	return f["uri"] == r.RequestURI && f["response"] == want
 }
 
 // spend records a use of a nonce, and reports whether the mode allows it.

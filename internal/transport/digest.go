@@ -1,9 +1,11 @@
 package transport
 
 import (
+	"crypto/md5" //nolint:gosec // Atlas's digest algorithm
 	"errors"
 	"net/http"
 	"net/http/httptrace"
+	"strings"
 	"sync/atomic"
 
 	"github.com/icholy/digest"
@@ -15,6 +17,9 @@ const (
 	maxDigestSends = 3
 	maxIdleNonces  = 64
 )
+
+var errMD5Forbidden = errors.New("FIPS mode (GODEBUG=fips140=only) forbids the MD5 that an API key's digest needs; " +
+	"use a service account, which works in this mode")
 
 // A nonce is a challenge and the number of requests signed with it.
 type nonce struct {
@@ -38,7 +43,7 @@ func Digest(next http.RoundTripper, username, password string) http.RoundTripper
 		for sends := 1; ; sends++ {
 			signed, err := n.sign(req, username, password)
 			if err != nil {
-				return nil, unsentError{error: BadAnswerError(err.Error())}
+				return nil, unsentError{error: err}
 			}
 			var connections atomic.Int32
 			if sends == maxDigestSends && req.Method == http.MethodGet {
@@ -78,6 +83,9 @@ func (n *nonce) sign(req *http.Request, username, password string) (*http.Reques
 	if n == nil {
 		return req, nil
 	}
+	if needsForbiddenMD5(n.challenge) {
+		return nil, errMD5Forbidden
+	}
 	n.uses++
 	credentials, err := digest.Digest(n.challenge, digest.Options{
 		Method:   req.Method,
@@ -88,7 +96,17 @@ func (n *nonce) sign(req *http.Request, username, password string) (*http.Reques
 		Password: password,
 	})
 	if err != nil {
-		return nil, err
+		return nil, BadAnswerError(err.Error())
 	}
 	return authorized(req, credentials.String()), nil
+}
+
+// needsForbiddenMD5 reports whether answering the challenge would panic. Where MD5
+// is forbidden, Write returns an error and Sum panics. Go 1.25 has no other way to ask.
+func needsForbiddenMD5(challenge *digest.Challenge) bool {
+	if challenge.Algorithm != "" && !strings.EqualFold(challenge.Algorithm, "MD5") {
+		return false
+	}
+	_, err := md5.New().Write(nil) //nolint:gosec // as above
+	return err != nil
 }

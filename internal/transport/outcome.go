@@ -57,7 +57,7 @@ func transientError(err error) bool {
 	if tokenErr := new(TokenError); errors.As(err, &tokenErr) && !tokenErr.network {
 		return false
 	}
-	return !errors.As(err, new(BadAnswerError)) && !isCertificateError(err)
+	return !errors.As(err, new(BadAnswerError)) && !errors.Is(err, errMD5Forbidden) && !isCertificateError(err)
 }
 
 func isCertificateError(err error) bool {
