@@ -76,6 +76,20 @@ func TestBare429IsWaitedOutForARefill(t *testing.T) {
 	}
 }
 
+func TestThrottledCallsDoNotPollInStep(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		firstWaits := map[time.Duration]bool{}
+		for range 20 {
+			waits, _, _ := timed(t.Context(), t, always(429, ""))
+			within(t, waits[0], 500*time.Millisecond, 750*time.Millisecond)
+			firstWaits[waits[0]] = true
+		}
+		if len(firstWaits) < 10 {
+			t.Errorf("20 calls had %d different first waits, want at least 10", len(firstWaits))
+		}
+	})
+}
+
 func TestSlow429sAreGivenUpWithinTwoMinutes(t *testing.T) {
 	for _, latency := range []time.Duration{time.Second, 10 * time.Second, 29 * time.Second} {
 		synctest.Test(t, func(t *testing.T) {

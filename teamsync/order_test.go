@@ -59,6 +59,25 @@ func TestLeaverDoesNotStayForAnotherTeamsInvitation(t *testing.T) {
 	}
 }
 
+func TestRemovalThatAnAdditionAllowsDoesNotWaitForInvitations(t *testing.T) {
+	w := newWorld(t, people("leaver"), people("a b"))
+	plan := w.mustOrgPlan(lists{"others": people("a b first"), "platform": people("a second")}, &teamsync.Options{Invite: true})
+	plan.Changes = inOrder(plan.Changes, "+first -leaver +a +second")
+	w.Inject(atlastest.Fault{Method: http.MethodPost, Path: "/users", Status: 400, Code: atlasteams.CodeMaxUsersPerOrgExceeded})
+	result, err := plan.Apply(t.Context())
+	says(t, err, "first@x.test")
+	equal(t, "done", short(result.Done), "teamplatform:-leaver teamplatform:+a")
+}
+
+// inOrder picks changes by a list such as "-a +b".
+func inOrder(changes []teamsync.Change, order string) (picked []teamsync.Change) {
+	for word := range strings.FieldsSeq(order) {
+		i := slices.IndexFunc(changes, func(c teamsync.Change) bool { return c.Username == word[1:]+"@x.test" })
+		picked = append(picked, changes[i])
+	}
+	return picked
+}
+
 // sent returns the writes so far as "+a -b", given the changes that they came from.
 func (w *world) sent(changes []teamsync.Change) string {
 	var written []teamsync.Change
@@ -87,11 +106,7 @@ func TestTeamsChangesGoInThePlansOrder(t *testing.T) {
 			w := newWorld(t, people("l m "+tc.stays), people("a b"))
 			plan := w.mustPlan(people("a b x y "+tc.stays), &teamsync.Options{Invite: true})
 			planned := plan.Changes
-			plan.Changes = nil
-			for word := range strings.FieldsSeq(tc.order) {
-				i := slices.IndexFunc(planned, func(c teamsync.Change) bool { return c.Username == word[1:]+"@x.test" })
-				plan.Changes = append(plan.Changes, planned[i])
-			}
+			plan.Changes = inOrder(planned, tc.order)
 			_, err := plan.Apply(t.Context())
 			is(t, err, nil)
 			equal(t, "writes", w.sent(planned), tc.sent)
