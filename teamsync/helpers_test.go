@@ -16,9 +16,9 @@ import (
 
 type world struct {
 	*atlastest.Server
-	t         *testing.T
-	client    *atlasteams.Client
-	org, team string
+	t                 *testing.T
+	client            *atlasteams.Client
+	org, team, others string
 }
 
 // newWorld has a team of members, in an organization that also has others.
@@ -29,7 +29,7 @@ func newWorld(t *testing.T, members, others []string) *world {
 	w.Configure(atlastest.Config{RefuseEmptyTeams: true})
 	w.org = w.AddOrg("Example")
 	w.team = w.AddTeam(w.org, "platform", members...)
-	w.AddTeam(w.org, "others", others...)
+	w.others = w.AddTeam(w.org, "others", others...)
 	w.client = w.Client(atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 1, MinWait: time.Microsecond}))
 	return w
 }
