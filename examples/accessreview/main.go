@@ -35,7 +35,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	return flags.Connect(ctx, func(client *atlasteams.Client, orgID string) error {
 		if *grants {
-			return writeGrants(ctx, client, orgID, stdout)
+			return writeGrants(ctx, client, orgID, stdout, stderr)
 		}
 		fmt.Fprintln(stderr, "note: project_roles holds direct roles only; "+
 			"pass -grants for those through teams and the organization too")
@@ -43,7 +43,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	})
 }
 
-func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, stdout io.Writer) error {
+func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, stdout, stderr io.Writer) error {
 	report, err := access.Read(ctx, client, orgID)
 	if err != nil {
 		return err
@@ -53,7 +53,9 @@ func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, s
 	if err := out.Write(header); err != nil {
 		return err
 	}
+	sawProject := false // an organization's owner has a grant in each
 	for g := range report.Grants() {
+		sawProject = true
 		reason := "direct"
 		if g.Team.ID != "" {
 			reason = "team " + g.Team.Name
@@ -68,6 +70,10 @@ func writeGrants(ctx context.Context, client *atlasteams.Client, orgID string, s
 		}
 	}
 	out.Flush()
+	if !sawProject {
+		fmt.Fprintln(stderr, "warning: found no role in any project; "+
+			"if the organization has projects, the credentials may lack Organization Read Only")
+	}
 	return out.Error()
 }
 

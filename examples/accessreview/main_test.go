@@ -62,6 +62,24 @@ func TestGrantsStayTextAndAreWholeOrNothing(t *testing.T) {
 	clitest.Run(t, run, "-grants").Want(t, "", "Organization Read Only")
 }
 
+func TestGrantsWarnIfNoProjectIsSeen(t *testing.T) {
+	server := clitest.Atlas(t)
+	org := server.AddOrg("One")
+	project := server.PutProject(org, atlasteams.Project{Name: "prod"})
+	server.PutProjectTeam(project, server.AddTeam(org, "platform", "a@x.test"), atlasteams.GroupRoleOwner)
+	if out := clitest.Run(t, run, "-grants"); out.Stderr != "" || out.Err != "" {
+		t.Errorf("with a project in sight, got %+v", out)
+	}
+
+	server.HideProject(project)
+	out := clitest.Run(t, run, "-grants")
+	header, _, _ := strings.Cut(demoGrants, "\n")
+	out.Want(t, header+"\n", "")
+	if !strings.Contains(out.Stderr, "may lack Organization Read Only") {
+		t.Errorf("stderr is %q", out.Stderr)
+	}
+}
+
 func TestRoleOfUnknownReachSaysSo(t *testing.T) {
 	server := clitest.Atlas(t)
 	org := server.AddOrg("One")
