@@ -7,7 +7,6 @@ import (
 	"log"
 	"log/slog"
 	"slices"
-	"time"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/atlastest"
@@ -30,7 +29,6 @@ func ExampleNewClient() {
 	client, err := atlasteams.NewClient(
 		atlasteams.WithServiceAccount(clientID, clientSecret),
 		atlasteams.WithBaseURL(baseURL),
-		atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 2, MaxWait: 10 * time.Second}),
 		atlasteams.WithLogger(slog.Default()),
 	)
 	if err != nil {

@@ -149,6 +149,10 @@ func WithBaseURL(baseURL string) Option {
 // client's Transport. Its Timeout, if set, stands in for [WithAttemptTimeout].
 // Its CheckRedirect and Jar are not used: redirects are never followed.
 // The client is not changed, and nil means the default.
+//
+// The client's own transport pings an HTTP/2 connection that has been silent for 15 s.
+// Set [http.HTTP2Config.SendPingTimeout] in your [http.Transport.HTTP2], or a
+// connection that died quietly is reused call after call.
 func WithHTTPClient(client *http.Client) Option {
 	return func(cfg *config) error {
 		if client == nil {
@@ -229,7 +233,8 @@ type RetryPolicy struct {
 
 // WithRetry replaces the default policy: 4 retries, with the default waits. Only
 // the default policy goes on retrying a 429 with no Retry-After for 90 s, so as to
-// outlast the minute for which Atlas's request budget can stay empty.
+// outlast the minute for which Atlas's request budget can stay empty. So
+// MaxRetries: 5 fails in a 30 s throttle that the default outlasts.
 func WithRetry(policy RetryPolicy) Option {
 	return func(cfg *config) error {
 		p := policy

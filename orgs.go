@@ -43,8 +43,8 @@ func (c *Client) ListOrgUsers(orgID string, opts *ListOrgUsersOptions) *Pager[Or
 // expired or was rejected.
 //
 // The error matches [ErrNotFound] only if the organization's list was read and
-// has nobody of that address. No list shows someone invited through Atlas's
-// deprecated project invitations. To end someone's access, use access.Offboard.
+// has nobody of that address. To end someone's membership, use access.Offboard,
+// which also says what no list shows.
 //
 // Anything but a bare address is [ErrInvalidArgument]. So is a comment or a pattern,
 // such as "#a@example.com" or "*@example.com", unless a user has that very name.
@@ -109,8 +109,9 @@ func usersNamed(users []OrgUser, username string) (live, lapsed []OrgUser) {
 // which code, and three fit: [CodeCannotDeleteLastAdmin], [CodeCannotDeleteLastOwner]
 // and CANNOT_DEMOTE_LAST_ORG_OWNER.
 //
-// No answer to this call proves that a person has lost their access. To be sure
-// of that, use access.Offboard, which reads the organization afterwards.
+// No answer to this call proves that a person is no longer a member. To be sure
+// of that, use access.Offboard, which reads the organization afterwards, and lists
+// the access that outlasts a membership.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-removeorguser
 func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error {
@@ -121,6 +122,10 @@ func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error 
 // InviteOrgUser has Atlas email someone an invitation, and returns them as a
 // pending user. It replaces an invitation that expired or was rejected. For
 // someone who is pending or active, the error matches [ErrConflict].
+//
+// In a federated organization, someone whose domain is mapped to its identity
+// provider may become active at once, even if they rejected an earlier invitation.
+// Atlas's manual says so of the web interface; the API's reference does not say.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorguser
 func (c *Client) InviteOrgUser(ctx context.Context, orgID string, invitation Invitation) (*OrgUser, error) {

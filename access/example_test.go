@@ -47,7 +47,10 @@ func ExampleRead() {
 }
 
 func offboard(ctx context.Context, client *atlasteams.Client, orgID, address string) error {
-	_, err := access.Offboard(ctx, client, orgID, address)
+	removed, err := access.Offboard(ctx, client, orgID, address)
+	if err == nil && len(removed) == 0 {
+		fmt.Printf("%q matched nobody: check the address and the organization\n", address)
+	}
 	return err
 }
 
@@ -58,12 +61,14 @@ func ExampleOffboard() {
 	teamID := server.AddTeam(orgID, "platform", "ana@example.com", "leaver@example.com")
 	server.PutUser(orgID, atlasteams.OrgUser{Username: "invited@example.com", Status: atlasteams.StatusPending, TeamIDs: []string{teamID}})
 
-	// A member, someone who is only invited, and someone who has gone.
-	for _, address := range []string{"Leaver@example.com", "invited@example.com", "leaver@example.com"} {
+	// A member, someone who is only invited, and a mistyped address.
+	for _, address := range []string{"Leaver@example.com", "invited@example.com", "anna@example.com"} {
 		if err := offboard(ctx, client, orgID, address); err != nil {
 			log.Fatal(err)
 		}
 	}
 	fmt.Println(server.Members(orgID, teamID))
-	// Output: [ana@example.com]
+	// Output:
+	// "anna@example.com" matched nobody: check the address and the organization
+	// [ana@example.com]
 }

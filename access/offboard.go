@@ -22,13 +22,20 @@ const offboardRounds = 2
 // The error is nil only if a last, unfiltered read of the organization shows no
 // active or pending user with that address. What the removals answered does not
 // matter. Otherwise the error says that access remains or that it could not be
-// checked, and matches the cause, though never [atlasteams.ErrNotFound]. No list
-// shows someone invited through Atlas's deprecated project invitations, so they
-// look gone but are not.
+// checked, and matches the cause, though never [atlasteams.ErrNotFound].
 //
-// It returns the records that it removed, as they were before: none if nobody had
-// the address. With an error, they are those that it saw go. One person costs 3
-// requests, and no record's removal is sent twice.
+// It returns the records that it removed, as they were before. Check that there are
+// some: a mistyped address or the wrong organization matches nobody, and is no error.
+// With an error, they are those that it saw go. One person costs 3 requests, and no
+// record's removal is sent twice.
+//
+// It ends a membership, which is not all of a person's access:
+//
+//   - Under single sign-on, Atlas gives roles at each sign-in, so it follows that
+//     they can come back. Disable them at the identity provider first.
+//   - Database users, API keys and service accounts stay.
+//   - No list shows someone invited through Atlas's deprecated project invitations,
+//     so they look gone but are not.
 //
 // Anything but a bare address is [atlasteams.ErrInvalidArgument]. So is a comment
 // or a pattern, such as "*@example.com", unless a user has that very name.

@@ -1,6 +1,6 @@
 // Package access says who has which role in which project of an Atlas
-// organization, and why, and [Offboard] ends all of one person's. It covers people:
-// API keys, service accounts and database users have access that it does not see.
+// organization, and why, and [Offboard] ends one person's membership. It covers
+// listed members only: see Offboard for the access that this leaves out.
 package access
 
 import (

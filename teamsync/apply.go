@@ -35,12 +35,17 @@ type Result struct {
 //     team back to look for the change.
 //   - The Result is true, and the error is nil only if everything is done and
 //     nothing was set aside. It names each failure and matches each cause.
-//   - A team with no invitation waits for no other team, except for one of the 8 places.
+//   - A team with no invitation waits for no other team, unless 8 teams are already
+//     being worked on.
 //
 // The first write that fails stops Apply, unless [Options.KeepGoing] is set. Then
 // it stops for a failure that concerns every write, such as bad credentials, and
 // after 3 writes in a row whose outcome is unknown and whose team cannot be read.
 // A throttled invitation ends the invitations.
+//
+// Someone who moves between two teams can be in neither for a moment, or until the
+// next run if the addition fails. To avoid that, apply a plan with [Options.AddOnly]
+// first, and go on only if it succeeded.
 func (p *Plan) Apply(ctx context.Context) (Result, error) {
 	if p == nil || p.client == nil {
 		return Result{}, invalidf("the plan must come from NewPlan or NewOrgPlan")

@@ -19,6 +19,8 @@ const teamLimit = 250
 type Options struct {
 	// Invite has those who are not in the organization invited straight into
 	// the team, where otherwise they fail the plan. Atlas emails each of them.
+	// In a federated organization that may make them active at once, even those who
+	// declined before: see [atlasteams.Client.InviteOrgUser], and SkipDeclined.
 	Invite bool
 	// InviteRoles are the organization roles of those invited. None means ORG_MEMBER.
 	InviteRoles []atlasteams.OrgRole
