@@ -15,13 +15,14 @@ import (
 
 // failure turns the outcome of a round trip into the caller's error, or nil.
 func (r request) failure(ctx context.Context, resp *http.Response, err error) error {
+	if err == nil && transport.Succeeded(resp) {
+		return nil
+	}
 	var tokenErr *transport.TokenError
 	var tokenWait *transport.TokenWaitError
 	var late *transport.OutOfTimeError
 	pastDeadline := errors.Is(ctx.Err(), context.DeadlineExceeded)
 	switch {
-	case err == nil && transport.Succeeded(resp):
-		return nil
 	case err == nil:
 		return newAPIError(r, resp)
 	case errors.As(err, &late):
