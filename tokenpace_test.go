@@ -34,18 +34,14 @@ type tokenFault struct {
 var (
 	errNoRoute    = errors.New("no route to host")
 	expiredSecret = tokenFault{answer: always(401, `{"error":"invalid_client"}`), cause: atlasteams.ErrUnauthorized}
-	tokenOutage   = tokenFault{answer: always(503, ""), cause: atlasteams.ErrServer}
 	tokenFaults   = map[string]tokenFault{
 		"an expired secret": expiredSecret,
-		"an outage":         tokenOutage,
+		"an outage":         {answer: always(503, ""), cause: atlasteams.ErrServer},
 		"a throttle":        {answer: always(429, ""), cause: atlasteams.ErrRateLimited},
 		"a named wait":      {answer: always(429, "", "Retry-After", "1"), cause: atlasteams.ErrRateLimited},
 		"too many tokens":   {answer: always(403, `{"error":"access_denied"}`), cause: atlasteams.ErrForbidden},
 		"a gateway's page":  {answer: always(200, "<html>"), cause: atlasteams.ErrInvalidResponse},
-		"no connection": {
-			answer: func(*http.Request) (*http.Response, error) { return nil, &net.OpError{Op: "dial", Err: errNoRoute} },
-			cause:  errNoRoute,
-		},
+		"no connection":     {answer: failing(&net.OpError{Op: "dial", Err: errNoRoute}), cause: errNoRoute},
 	}
 )
 
