@@ -9,8 +9,9 @@ import (
 )
 
 // FromEnv reads what no other option sets from the variables that MongoDB's
-// tools use. Their names start with MONGODB_ATLAS_, and white space around a
-// value is dropped. Credentials are the first of these that is set:
+// tools use. Their names start with MONGODB_ATLAS_. White space around a value is
+// dropped, and so is one matching pair of double or single quotes. A variable that
+// is then empty counts as not set. Credentials are the first of these that is set:
 //
 //  1. ACCESS_TOKEN
 //  2. CLIENT_ID with CLIENT_SECRET
@@ -31,7 +32,19 @@ const (
 	governmentBaseURL = "https://cloud.mongodbgov.com"
 )
 
-func getenv(name string) string { return strings.TrimSpace(os.Getenv(envPrefix + name)) }
+// getenv drops the quotes of NAME="value", which a shell would remove but
+// docker run --env-file passes on.
+func getenv(name string) string {
+	value := strings.TrimSpace(os.Getenv(envPrefix + name))
+	for _, quote := range []string{`"`, `'`} {
+		rest, opens := strings.CutPrefix(value, quote)
+		inner, closes := strings.CutSuffix(rest, quote)
+		if opens && closes {
+			return strings.TrimSpace(inner)
+		}
+	}
+	return value
+}
 
 func (cfg *config) readEnv() (err error) {
 	for _, name := range []string{"BASE_URL", "OPS_MANAGER_URL"} {

@@ -26,6 +26,10 @@ func TestFromEnv(t *testing.T) {
 		"a service account, trimmed":          {account, nil, "Bearer"},
 		"an API key, trimmed":                 {key, nil, "Digest"},
 		"an API key under its short names":    {[]string{"PUBLIC_KEY", atlastest.PublicKey, "PRIVATE_KEY", atlastest.PrivateKey}, nil, "Digest"},
+		"a service account in quotes":         {[]string{"CLIENT_ID", `"` + atlastest.ClientID + `"`, "CLIENT_SECRET", `'` + atlastest.ClientSecret + `'`}, nil, "Bearer"},
+		"an API key in quotes":                {[]string{"PUBLIC_API_KEY", `'` + atlastest.PublicKey + `'`, "PRIVATE_API_KEY", `"` + atlastest.PrivateKey + `"`}, nil, "Digest"},
+		"its short names in quotes":           {[]string{"PUBLIC_KEY", `"` + atlastest.PublicKey + `"`, "PRIVATE_KEY", `"` + atlastest.PrivateKey + `"`}, nil, "Digest"},
+		"an API key beside empty quotes":      {append(key, "ACCESS_TOKEN", `""`, "CLIENT_ID", `''`, "CLIENT_SECRET", `" "`), nil, "Digest"},
 		"a service account before an API key": {append(key, account...), nil, "Bearer"},
 		"an option before the environment":    {account, []atlasteams.Option{apiKey}, "Digest"},
 		"an option despite half a pair":       {account[:2], []atlasteams.Option{apiKey}, "Digest"},
@@ -59,6 +63,7 @@ func TestFromEnvNamesWhatIsWrong(t *testing.T) {
 		"MONGODB_ATLAS_CLIENT_SECRET is missing":   {"CLIENT_ID", "id", "CLIENT_SECRET", " \n", "PUBLIC_KEY", "a", "PRIVATE_KEY", "b"},
 		"MONGODB_ATLAS_CLIENT_ID is missing":       {"CLIENT_SECRET", "secret"},
 		"MONGODB_ATLAS_PRIVATE_API_KEY is missing": {"PUBLIC_API_KEY", "a"},
+		"MONGODB_ATLAS_PRIVATE_KEY is missing":     {"PUBLIC_KEY", `"a"`, "PRIVATE_KEY", `""`},
 		"MONGODB_ATLAS_PUBLIC_KEY is missing":      {"PRIVATE_KEY", "b"},
 		"MONGODB_ATLAS_ACCESS_TOKEN must not":      {"ACCESS_TOKEN", "a\nb"},
 		"MONGODB_ATLAS_BASE_URL must be https":     {"ACCESS_TOKEN", "t", "BASE_URL", "http://atlas.invalid"},
@@ -81,4 +86,59 @@ func TestGovernmentCredentialsGoToTheGovernmentHost(t *testing.T) {
 	equal(t, "host with an option's credentials", firstRequest(t, serviceAccount, atlasteams.FromEnv()).URL.Host, "cloud.mongodbgov.com")
 	setEnv(t, "BASE_URL", "http://127.0.0.1:2")
 	equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "127.0.0.1:2")
+}
+
+// An env file that is passed on as it stands, as by docker run --env-file, keeps its quotes.
+// Every request here goes to firstRequest's stub, so no host is dialled.
+func TestQuotedSettingsChooseTheHost(t *testing.T) {
+	for name, tc := range map[string]struct {
+		env  []string
+		host string
+	}{
+		"Government, in double quotes":       {[]string{"SERVICE", `"cloudgov"`}, "cloud.mongodbgov.com"},
+		"Government, in single quotes":       {[]string{"SERVICE", `'cloudgov'`}, "cloud.mongodbgov.com"},
+		"a base URL":                         {[]string{"BASE_URL", `"http://127.0.0.1:2"`}, "127.0.0.1:2"},
+		"the CLI's base URL":                 {[]string{"OPS_MANAGER_URL", `'http://127.0.0.1:1/'`}, "127.0.0.1:1"},
+		"empty quotes leave a base URL open": {[]string{"BASE_URL", `""`, "OPS_MANAGER_URL", `''`, "SERVICE", "cloudgov"}, "cloud.mongodbgov.com"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			setEnv(t, "CLIENT_ID", "id", "CLIENT_SECRET", "secret")
+			setEnv(t, tc.env...)
+			equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, tc.host)
+		})
+	}
+}
+
+func TestOnlyOneMatchingPairOfQuotesIsDropped(t *testing.T) {
+	for name, tc := range map[string]struct{ value, want string }{
+		"double quotes go":            {`"abc"`, `abc`},
+		"single quotes go":            {`'abc'`, `abc`},
+		"space outside them goes":     {" \"abc\"\r\n", `abc`},
+		"space inside them goes":      {`" abc "`, `abc`},
+		"a second pair stays":         {`""abc""`, `"abc"`},
+		"a pair of the other stays":   {`"'abc'"`, `'abc'`},
+		"whichever is outside":        {`'"abc"'`, `"abc"`},
+		"an inner quote stays":        {`"a"bc"`, `a"bc`},
+		"an opening quote stays":      {`"abc`, `"abc`},
+		"a closing quote stays":       {`abc'`, `abc'`},
+		"unlike quotes stay":          {`"abc'`, `"abc'`},
+		"a quote by itself stays":     {`"`, `"`},
+		"backticks stay":              {"`abc`", "`abc`"},
+		"a backslash escapes nothing": {`"a\nb\"`, `a\nb\`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			setEnv(t, "BASE_URL", "http://127.0.0.1", "ACCESS_TOKEN", tc.value)
+			equal(t, "Authorization", firstRequest(t, atlasteams.FromEnv()).Header.Get("Authorization"), "Bearer "+tc.want)
+		})
+	}
+}
+
+func TestOtherOptionsKeepTheirQuotes(t *testing.T) {
+	setEnv(t, "BASE_URL", "http://127.0.0.1")
+	req := firstRequest(t, atlasteams.FromEnv(), atlasteams.WithServiceAccount(`"id"`, `'secret'`))
+	id, secret, _ := req.BasicAuth()
+	equal(t, "credentials, which OAuth escapes", []string{id, secret}, []string{"%22id%22", "%27secret%27"})
+
+	_, err := atlasteams.NewClient(apiKey, atlasteams.WithBaseURL(`"http://127.0.0.1"`))
+	matches(t, err, atlasteams.ErrInvalidArgument)
 }

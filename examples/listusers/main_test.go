@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -84,6 +85,37 @@ func TestChoices(t *testing.T) {
 	clitest.Run(t, run, "first").Want(t, "", `unexpected argument "first"`)
 	if n := server.LiveTokens(); n != 0 {
 		t.Errorf("%d tokens were not revoked", n)
+	}
+}
+
+func TestOrgInTheEnvironmentLosesOnePairOfQuotes(t *testing.T) {
+	server := clitest.Atlas(t)
+	plain := server.AddOrg("One")
+	server.AddTeam(plain, "first", "plain@x.test")
+	t.Setenv("MONGODB_ATLAS_ORG_ID", `""`)
+	if got := listed(t); got != "plain@x.test;" {
+		t.Errorf("empty quotes should choose the only organization, got %s", got)
+	}
+
+	server.AddTeam(server.AddOrg(`"One"`), "first", "quoted@x.test")
+	for value, want := range map[string]string{
+		`"` + plain + `"`:    "plain@x.test;",
+		" '" + plain + "'\r": "plain@x.test;",
+		`" One "`:            "plain@x.test;",
+		`'"One"'`:            "quoted@x.test;",
+		`""One""`:            "quoted@x.test;",
+	} {
+		t.Setenv("MONGODB_ATLAS_ORG_ID", value)
+		if got := listed(t); got != want {
+			t.Errorf("%s: got %s, want %s", value, got, want)
+		}
+	}
+	for _, value := range []string{`"`, `"One`, `One'`, `"One'`} {
+		t.Setenv("MONGODB_ATLAS_ORG_ID", value)
+		clitest.Run(t, run).Want(t, "", "nothing is named "+strconv.Quote(value))
+	}
+	if got := listed(t, "-org", `"One"`); got != "quoted@x.test;" {
+		t.Errorf("the flag should keep its quotes, got %s", got)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"strings"
 
@@ -11,6 +12,20 @@ import (
 )
 
 var idPattern = regexp.MustCompile(`^[0-9a-fA-F]{24}$`)
+
+// orgFromEnv returns the default for -org. It drops white space and one pair of
+// quotes, as [atlasteams.FromEnv] does for the variables that it reads.
+func orgFromEnv() string {
+	value := strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID"))
+	for _, quote := range []string{`"`, `'`} {
+		rest, opens := strings.CutPrefix(value, quote)
+		inner, closes := strings.CutSuffix(rest, quote)
+		if opens && closes {
+			return strings.TrimSpace(inner)
+		}
+	}
+	return value
+}
 
 // findOrg resolves an -org flag: an ID, a name, or nothing for the only organization.
 func findOrg(ctx context.Context, client *atlasteams.Client, org string) (string, error) {

@@ -122,7 +122,7 @@ func (f *Flags) Connect(ctx context.Context, use func(client *atlasteams.Client,
 		if client, err = atlasteams.NewClient(atlasteams.FromEnv()); err != nil {
 			return fmt.Errorf("%w\nTo try it with no account, pass -demo", err)
 		}
-		org = cmp.Or(org, strings.TrimSpace(os.Getenv("MONGODB_ATLAS_ORG_ID")))
+		org = cmp.Or(org, orgFromEnv())
 	}
 	defer func() {
 		// With a limit of its own, so that the program ends promptly.
