@@ -23,6 +23,7 @@ type Grant struct {
 }
 
 // Report is an organization as [Read] found it. It is safe for concurrent use.
+// Its own JSON is {}, so to save one, marshal slices.Collect(report.Grants()).
 type Report struct {
 	people []person
 }

@@ -1,9 +1,11 @@
 package access_test
 
 import (
+	"encoding/json"
 	"flag"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -44,6 +46,25 @@ func TestGrantsStopsWhenToldAndSendsNothing(t *testing.T) {
 	}
 	if len(lines(report)) != 2 || len(w.Requests()) != 0 || lines(nil) != nil || lines(&access.Report{}) != nil {
 		t.Errorf("got %q and %d requests", lines(report), len(w.Requests()))
+	}
+}
+
+func TestReportIsSavedAsItsGrants(t *testing.T) {
+	w := newWorld(t)
+	report, err := access.Read(t.Context(), w.Client(), w.org)
+	if err != nil {
+		t.Fatal(err)
+	}
+	saved, err := json.Marshal(slices.Collect(report.Grants()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var grants []access.Grant
+	if err := json.Unmarshal(saved, &grants); err != nil {
+		t.Fatal(err)
+	}
+	if len(grants) != 2 || !reflect.DeepEqual(grants, slices.Collect(report.Grants())) {
+		t.Errorf("%s gave %+v", saved, grants)
 	}
 }
 

@@ -41,7 +41,21 @@ func unclearError(entries []string) error {
 		atlasteams.ErrInvalidArgument, entries, address.Hint(entries...))
 }
 
-func (t *team) wrap(cause error) error { return fmt.Errorf("teamsync: %s%w", prefix(t.label), cause) }
+// A teamError is a problem with one team. Its text is an exported field so that
+// JSON shows it, where an error from [fmt.Errorf] gives {}. With a MarshalJSON
+// method instead, slog would stop logging the error as its text.
+type teamError struct {
+	Message string
+	cause   error
+}
+
+func (e *teamError) Error() string { return e.Message }
+
+func (e *teamError) Unwrap() error { return e.cause }
+
+func (t *team) wrap(cause error) error {
+	return &teamError{Message: "teamsync: " + prefix(t.label) + cause.Error(), cause: cause}
+}
 
 // note puts cause in the printed plan, and returns it with the team's name.
 func (t *team) note(cause error) error {

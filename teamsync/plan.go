@@ -73,6 +73,8 @@ type Plan struct {
 	// Unchanged is the number of members who stay, summed over the teams.
 	Unchanged int
 	// SetAside says what the plan leaves undone, and why. See [Options.KeepGoing].
+	// In JSON an entry has its text as Message, except that a [*NotInOrgError] has
+	// its People. That JSON is for reading, and cannot be loaded back.
 	SetAside []error
 	// Untouched are the organization's teams that [NewOrgPlan] was not given, by
 	// name. Their members stay, so look here for a team that a directory dropped.
