@@ -151,8 +151,10 @@ func WithBaseURL(baseURL string) Option {
 // The client is not changed, and nil means the default.
 //
 // The client's own transport pings an HTTP/2 connection that has been silent for 15 s.
-// Set [http.HTTP2Config.SendPingTimeout] in your [http.Transport.HTTP2], or a
-// connection that died quietly is reused call after call.
+// Have yours do the same, or a connection that died quietly is reused call after call.
+// [http.Transport.HTTP2] is nil on a clone of the default transport, so set all of it:
+//
+//	transport.HTTP2 = &http.HTTP2Config{SendPingTimeout: 15 * time.Second}
 func WithHTTPClient(client *http.Client) Option {
 	return func(cfg *config) error {
 		if client == nil {
