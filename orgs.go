@@ -123,9 +123,10 @@ func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error 
 // pending user. It replaces an invitation that expired or was rejected. For
 // someone who is pending or active, the error matches [ErrConflict].
 //
-// In a federated organization, someone whose domain is mapped to its identity
-// provider may become active at once, even if they rejected an earlier invitation.
-// Atlas's manual says so of the web interface; the API's reference does not say.
+// A federated organization differs. Atlas's manual says that inviting someone whose
+// domain is mapped to its identity provider makes them active at once, even if an
+// earlier invitation is pending, expired or rejected. The API's reference does not
+// mention this, so for such a person who is pending, [ErrConflict] is not certain.
 //
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorguser
 func (c *Client) InviteOrgUser(ctx context.Context, orgID string, invitation Invitation) (*OrgUser, error) {
