@@ -4,7 +4,8 @@ import "time"
 
 // This file says when the next token request may go.
 
-// While token requests fail, a minute holds at most 10 + 60/2 = 40 of them. Atlas allows 50.
+// One client's unbroken run of failures holds at most 10 + 60/2 = 40 requests a minute.
+// Atlas allows 50 for an account and IP address, whatever the number of clients.
 const (
 	// unpausedFailures is how many may fail in a row before pauses begin, so that
 	// a brief fault costs only the caller's own retries.
