@@ -1,33 +1,13 @@
 package atlasteams_test
 
 import (
-	"context"
-	"fmt"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/atlastest"
 )
-
-// printTeam is the README's snippet.
-func printTeam(ctx context.Context, orgID, teamID string) error {
-	client, err := atlasteams.NewClient(atlasteams.FromEnv())
-	if err != nil {
-		return err
-	}
-	defer client.Close(ctx)
-	users, err := client.ListTeamUsers(orgID, teamID, nil).Collect(ctx)
-	if err != nil {
-		return err
-	}
-	for _, user := range users {
-		fmt.Println(user.Username, user.Status)
-	}
-	return nil
-}
 
 func TestReadmeSnippetListsAndRevokes(t *testing.T) {
 	w := newWorld(t, 0, apiKey)
