@@ -33,13 +33,20 @@ type report struct {
 	cutOff bool  // the context has ended
 }
 
+// endSilence breaks the row of silences, for a write that is known not to be one.
+// Call it once, as soon as that is known. The write's report can come much later,
+// after a removal or a read that has met an outage.
+func (b *brake) endSilence() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.silences = 0
+}
+
 func (b *brake) note(write report) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if write.silent {
 		b.silences++
-	} else {
-		b.silences = 0
 	}
 
 	switch scope := scopeOf(write.err); {

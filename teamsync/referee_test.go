@@ -188,10 +188,7 @@ func (r *referee) judge(key writeKey, began time.Time) {
 		r.breaks(5, "%v follows a throttled invitation", key)
 	}
 	// Eight can be in flight, and two of those end before the third silence is known.
-	// A full team's refusal is settled only after the try at making room. By then
-	// the outage may have begun, and the refusal breaks a row of two silences.
-	tolerated := 8 + 2 + 2*len(r.saidFull)
-	if r.outageBegan() && r.writes >= r.outageAt+tolerated {
+	if r.outageBegan() && r.writes >= r.outageAt+8+2 {
 		r.breaks(5, "%v is sent well into an outage", key)
 	}
 }

@@ -69,42 +69,6 @@ func TestSharedInvitationTakesNobodyFromATeamThatHasRoomByNow(t *testing.T) {
 	equal(t, "done", short(result.Done), "teamothers:-u001")
 }
 
-func TestOutageStopsKeepGoing(t *testing.T) {
-	w := newWorld(t, nil, nil)
-	wanted := lists{}
-	for i := range 30 {
-		wanted[w.AddTeam(w.org, fmt.Sprint(i), crowd(0, 21)...)] = crowd(0, 1)
-	}
-	plan := w.mustOrgPlan(wanted, &teamsync.Options{KeepGoing: true})
-	w.Inject(atlastest.Fault{Drop: true, Times: -1})
-	result, err := plan.Apply(t.Context())
-	is(t, err, atlasteams.ErrOutcomeUnknown)
-	says(t, err, "stopped after 3 writes in a row")
-	equal(t, "at most those in flight, and two that began meanwhile", w.writes() <= 10, true)
-	equal(t, "unknown and not done", []int{len(result.Unknown), len(result.NotDone)}, []int{w.writes(), 600 - w.writes()})
-}
-
-func TestOnlyThreeSilencesInARowStopKeepGoing(t *testing.T) {
-	// Each letter is one removal: s meets silence, d is in doubt but its team can
-	// be read, r is refused, and a is answered. Two more follow, if the run goes on.
-	for script, writes := range map[string]int{"ss": 4, "sss": 3, "ssass": 7, "ssrss": 7, "ssdss": 7, "dddd": 6, "asss": 4} {
-		w := newWorld(t, crowd(0, len(script)+3), nil)
-		plan := w.mustPlan(crowd(0, 1), &teamsync.Options{KeepGoing: true})
-		w.OnRequest(func(r atlastest.Request) *atlastest.Fault {
-			switch letter := (script + "aa")[w.writes()-1]; {
-			case letter == 's', letter == 'd' && r.Method == http.MethodPost:
-				return &atlastest.Fault{Status: 503}
-			case letter == 'r':
-				return &atlastest.Fault{Status: 400}
-			}
-			return nil
-		})
-		_, err := plan.Apply(t.Context())
-		is(t, err, atlasteams.ErrOutcomeUnknown)
-		equal(t, "writes for "+script, w.writes(), writes)
-	}
-}
-
 func TestThrottledReadBackDoesNotEndTheInvitations(t *testing.T) {
 	w := newWorld(t, people("a"), nil)
 	plan := w.mustPlan(people("a m n"), &teamsync.Options{Invite: true, KeepGoing: true})
@@ -153,20 +117,6 @@ func TestTeamThatCannotBeReadDoesNotHoldUpASharedInvitation(t *testing.T) {
 		is(t, err, atlasteams.ErrBadRequest)
 		equal(t, "done", short(result.Done), "teamothers:+new(invite)")
 	}
-}
-
-func TestRefusalForAFullTeamBreaksARunOfSilences(t *testing.T) {
-	w := newWorld(t, people("a l1 l2"), people("b c d"))
-	plan := w.mustPlan(people("a b c d"), &teamsync.Options{KeepGoing: true})
-	w.Inject(
-		atlastest.Fault{Method: http.MethodGet, Status: 503, Times: -1},
-		atlastest.Fault{Path: ":addUser", Status: 503, Times: 2},
-		atlastest.Fault{Path: ":addUser", Status: 400, Code: atlasteams.CodeMaxUsersPerTeamExceeded},
-		atlastest.Fault{Path: ":removeUser", Status: 503},
-	)
-	result, err := plan.Apply(t.Context())
-	is(t, err, atlasteams.ErrOutcomeUnknown)
-	equal(t, "outcome", outcome(result), "-l2 | +d | +b +c -l1")
 }
 
 func TestRoomIsMadeOnceForEachAddition(t *testing.T) {

@@ -34,6 +34,9 @@ func (r *run) settle(ctx context.Context, steps []*step, writeErr error) {
 		}
 		s.team.record(s)
 	})
+	if inDoubt(writeErr) && readAny.Load() {
+		r.brake.endSilence()
+	}
 	r.brake.note(report{
 		action: steps[0].Action,
 		err:    writeErr,

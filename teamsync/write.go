@@ -70,7 +70,6 @@ func (r *run) clearTheWay(ctx context.Context, steps []*step, writeErr error) bo
 		return false
 	}
 
-	r.brake.note(report{}) // Atlas answered, and nothing has failed yet
 	parallel.Each(inTheWay, func(s *step) {
 		if full && !s.madeRoom && r.makeRoom(ctx, s.team) {
 			s.madeRoom = true
@@ -142,6 +141,9 @@ func (r *run) write(ctx context.Context, steps []*step) (err error) {
 		_, err = r.client.InviteOrgUser(ctx, r.orgID, invitation)
 	default:
 		err = fmt.Errorf("%w: unknown action", atlasteams.ErrInvalidArgument)
+	}
+	if !inDoubt(err) { // otherwise reading back decides, in settle
+		r.brake.endSilence()
 	}
 	return err
 }
