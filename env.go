@@ -20,6 +20,8 @@ import (
 //
 // Reaching half a pair is an error. The base URL is BASE_URL, or else
 // OPS_MANAGER_URL, or else Atlas for Government's if SERVICE is "cloudgov".
+// With no base URL, any other SERVICE that has "gov" before any "#" is an error.
+// Letter case in SERVICE is ignored.
 func FromEnv() Option {
 	return func(cfg *config) error {
 		cfg.fromEnv = true
@@ -46,6 +48,23 @@ func getenv(name string) string {
 	return value
 }
 
+// serviceBaseURL refuses a near miss of "cloudgov", which would send Government
+// credentials to the commercial host. It accepts any other unknown service, because
+// working programs may set one. It never quotes service: a lost line break can
+// join a secret to it.
+func serviceBaseURL(service string) (string, error) {
+	service = strings.ToLower(service)
+	if service == "cloudgov" {
+		return governmentBaseURL, nil
+	}
+	beforeComment, _, _ := strings.Cut(service, "#")
+	if strings.Contains(beforeComment, "gov") {
+		return "", invalidf("%sSERVICE seems to mean Atlas for Government; "+
+			"set it to cloudgov and nothing else, or to cloud for commercial Atlas", envPrefix)
+	}
+	return defaultBaseURL, nil
+}
+
 func (cfg *config) readEnv() (err error) {
 	for _, name := range []string{"BASE_URL", "OPS_MANAGER_URL"} {
 		if value := getenv(name); value != "" && cfg.baseURL == "" {
@@ -54,8 +73,10 @@ func (cfg *config) readEnv() (err error) {
 			}
 		}
 	}
-	if cfg.baseURL == "" && strings.EqualFold(getenv("SERVICE"), "cloudgov") {
-		cfg.baseURL = governmentBaseURL
+	if cfg.baseURL == "" {
+		if cfg.baseURL, err = serviceBaseURL(getenv("SERVICE")); err != nil {
+			return err
+		}
 	}
 	if cfg.auth.kind != "" {
 		return nil

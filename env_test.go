@@ -88,6 +88,56 @@ func TestGovernmentCredentialsGoToTheGovernmentHost(t *testing.T) {
 	equal(t, "host", firstRequest(t, atlasteams.FromEnv()).URL.Host, "127.0.0.1:2")
 }
 
+func TestSlipInTheGovernmentServiceIsRefused(t *testing.T) {
+	const want = `atlasteams: invalid argument: MONGODB_ATLAS_SERVICE seems to mean Atlas for Government; ` +
+		`set it to cloudgov and nothing else, or to cloud for commercial Atlas`
+	for name, value := range map[string]string{
+		"a comment":                 `cloudgov # gov`,
+		"a comment with no space":   `cloudgov#us`,
+		"quotes and a comment":      `"cloudgov" # gov`,
+		"a lone quote":              `"cloudgov`,
+		"a second pair of quotes":   `""cloudgov""`,
+		"a hyphen":                  `cloud-gov`,
+		"another name, in capitals": `GOVCLOUD`,
+		"a byte-order mark":         "\ufeffcloudgov",
+		"a secret joined to it":     `cloudgovMONGODB_ATLAS_CLIENT_SECRET=mdb_sa_sk_made_up`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			setEnv(t, "ACCESS_TOKEN", "abc", "SERVICE", value, "BASE_URL", `""`)
+			for _, opts := range [][]atlasteams.Option{{atlasteams.FromEnv()}, {atlasteams.FromEnv(), serviceAccount}} {
+				_, err := atlasteams.NewClient(opts...)
+				matches(t, err, atlasteams.ErrInvalidArgument)
+				equal(t, "the error, which must not echo the value", err.Error(), want)
+			}
+		})
+	}
+}
+
+// Every request here goes to firstRequest's stub, so no host is dialled.
+func TestAnyOtherServiceIsAccepted(t *testing.T) {
+	fromEnv := []atlasteams.Option{atlasteams.FromEnv()}
+	for name, tc := range map[string]struct {
+		env     []string
+		options []atlasteams.Option
+		host    string
+	}{
+		"gov in a comment":                {[]string{"SERVICE", "cloud # or cloudgov"}, fromEnv, "cloud.mongodb.com"},
+		"gov between two comment marks":   {[]string{"SERVICE", "cloud # or cloudgov # later"}, fromEnv, "cloud.mongodb.com"},
+		"only a comment":                  {[]string{"SERVICE", "#cloudgov"}, fromEnv, "cloud.mongodb.com"},
+		"an unknown name":                 {[]string{"SERVICE", "atlas"}, fromEnv, "cloud.mongodb.com"},
+		"a slip beside a base URL":        {[]string{"SERVICE", "cloud-gov", "BASE_URL", "http://127.0.0.1:2"}, fromEnv, "127.0.0.1:2"},
+		"a slip beside the CLI's":         {[]string{"SERVICE", "cloud-gov", "OPS_MANAGER_URL", "http://127.0.0.1:1"}, fromEnv, "127.0.0.1:1"},
+		"a slip beside an option's":       {[]string{"SERVICE", "cloud-gov"}, append(fromEnv, atlasteams.WithBaseURL("http://127.0.0.1:3")), "127.0.0.1:3"},
+		"a slip that nothing has to read": {[]string{"SERVICE", "cloud-gov"}, []atlasteams.Option{serviceAccount}, "cloud.mongodb.com"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			setEnv(t, "ACCESS_TOKEN", "abc")
+			setEnv(t, tc.env...)
+			equal(t, "host", firstRequest(t, tc.options...).URL.Host, tc.host)
+		})
+	}
+}
+
 // An env file that is passed on as it stands, as by docker run --env-file, keeps its quotes.
 // Every request here goes to firstRequest's stub, so no host is dialled.
 func TestQuotedSettingsChooseTheHost(t *testing.T) {
