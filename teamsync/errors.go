@@ -16,6 +16,7 @@ var (
 	// failed directory lookup than a wish. See [Options.AllowEmpty].
 	ErrEmptyList = blame.Sentinel("the list of addresses is empty")
 	// ErrTooManyRemovals means that the plan exceeded [Options.MaxRemovals].
+	// The error names the first 10 people to be removed, and counts the rest.
 	ErrTooManyRemovals = blame.Sentinel("too many removals")
 	// ErrTeamFull means that the team would end with more than 250 users.
 	ErrTeamFull = blame.Sentinel("the team cannot hold everyone")

@@ -26,7 +26,8 @@ type Options struct {
 	InviteRoles []atlasteams.OrgRole
 	// AddOnly removes nobody.
 	AddOnly bool
-	// MaxRemovals fails a plan that has more removals. 0 means no cap.
+	// MaxRemovals fails a plan that has more removals. A person counts once for
+	// each team that they leave. 0 means no cap.
 	MaxRemovals int
 	// AllowEmpty accepts a list with no addresses, which empties the team.
 	AllowEmpty bool

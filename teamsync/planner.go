@@ -119,8 +119,8 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 	}
 	tooMany := p.opts.MaxRemovals > 0 && p.removals > p.opts.MaxRemovals
 	if tooMany {
-		err := fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d",
-			ErrTooManyRemovals, p.removals, p.opts.MaxRemovals)
+		err := fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d; the plan would remove %s",
+			ErrTooManyRemovals, p.removals, p.opts.MaxRemovals, firstNames(p.removedPeople()))
 		p.problems = append(p.problems, err)
 	}
 	cannotSetAside := tooMany || !p.keepGoing
@@ -129,6 +129,17 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 	}
 	p.SetAside = append(p.problems, p.SetAside...)
 	return p.Plan, nil
+}
+
+// removedPeople returns the address of each person who loses a team, once.
+func (p *planner) removedPeople() []string {
+	var usernames []string
+	for _, change := range p.Changes {
+		if change.Action == Remove {
+			usernames = append(usernames, change.Username)
+		}
+	}
+	return address.Distinct(usernames)
 }
 
 func (p *planner) planTeam(t target) {

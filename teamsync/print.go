@@ -83,6 +83,22 @@ func names(changes []Change) string {
 	return strings.Join(usernames, ", ")
 }
 
+// maxNames keeps an error short even if a whole organization would be removed.
+const maxNames = 10
+
+// firstNames lists up to maxNames people, and counts the rest.
+func firstNames(usernames []string) string {
+	var shown []string
+	for _, username := range usernames[:min(len(usernames), maxNames)] {
+		shown = append(shown, printable(username))
+	}
+	list := strings.Join(shown, ", ")
+	if more := len(usernames) - len(shown); more > 0 {
+		return fmt.Sprintf("%s and %d more", list, more)
+	}
+	return list
+}
+
 // printable quotes text that a terminal would not show as it is.
 func printable(text string) string {
 	if strings.ContainsFunc(text, func(r rune) bool { return r == unicode.ReplacementChar || !unicode.IsPrint(r) }) {

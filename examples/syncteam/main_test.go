@@ -18,7 +18,8 @@ func TestDemo(t *testing.T) {
 `
 	clitest.Run(t, run, "-demo").Want(t, plan, "")
 	clitest.Run(t, run, "-demo", "-apply").Want(t, plan+"applied 4 of 4 changes\n", "")
-	clitest.Run(t, run, "-demo", "-max-removals", "2").Want(t, "", "too many removals")
+	clitest.Run(t, run, "-demo", "-max-removals", "2").
+		Want(t, "", "too many removals: 3, where -max-removals is 2; the plan would remove invited2@example.com, user4@example.com, user5@example.com")
 	clitest.Run(t, run, "-demo", "-add-only", "-invite", "new@example.com").
 		Want(t, "+ new@example.com (invite)\n0 to add, 1 to invite, 0 to remove, 7 unchanged\n", "")
 }
