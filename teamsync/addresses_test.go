@@ -25,6 +25,12 @@ func TestPastedAddressCountsAsTheCleanOne(t *testing.T) {
 	equal(t, "an escaped link, a blank and a pasted Keep", short(plan.Changes), "+a+b(invite)")
 }
 
+func TestBlankProtectsNobody(t *testing.T) {
+	w := newWorld(t, people("al bob"), nil)
+	plan := w.mustPlan([]string{"al@x.test", ""}, &teamsync.Options{Keep: []string{" "}})
+	equal(t, "changes", short(plan.Changes), "-bob")
+}
+
 func TestUnclearEntryCostsNobodyTheirPlace(t *testing.T) {
 	w := newWorld(t, people("al bob leaver"), nil)
 	for _, entry := range []string{

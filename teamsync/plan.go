@@ -105,8 +105,9 @@ type team struct {
 // addresses. It only reads: the team's users and, if anyone is missing, the
 // organization's. Pending users count as members.
 //
-// Addresses match in any case, and repeats and blanks are dropped. Quotes,
-// "Name <address>", "mailto:" and a trailing comma or semicolon are taken off.
+// Addresses match in any case, and repeats and blanks are dropped. A blank protects
+// nobody, so a member whose directory record has lost its address is removed.
+// Quotes, "Name <address>", "mailto:" and a trailing comma or semicolon are taken off.
 // Any other entry that is not a plain address is [atlasteams.ErrInvalidArgument],
 // as is a comment or a pattern, such as "#a@example.com" or "*@example.com". But an
 // entry that is exactly a user's name always means that user.
