@@ -96,34 +96,37 @@ func TestRefusalForAFullTeamStopsARunWithoutKeepGoing(t *testing.T) {
 	equal(t, "writes", w.writes(), 1)
 }
 
-// Some refusals are settled by reading the team back. In an outage that read can
-// fail late, when another team has begun a row of silences.
+// Some refusals are settled by reading the team back. That read can end late, when
+// another team has begun a row of silences.
 func TestRefusalCountsWhenItCameNotWhenItsTeamWasReadBack(t *testing.T) {
-	for name, refusal := range map[string]fault{
-		"a conflict":       {status: 409, code: "A_CODE_FROM_THE_FUTURE"},
-		"a missing person": {status: 404, code: "USER_NOT_IN_ORG"},
+	conflict := fault{status: 409, code: "A_CODE_FROM_THE_FUTURE"}
+	for name, network := range map[string]*outageAfterRefusal{
+		"a conflict":                {refusal: conflict},
+		"a missing person":          {refusal: fault{status: 404, code: "USER_NOT_IN_ORG"}},
+		"even if the read succeeds": {refusal: conflict, readable: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, people("a leaver"), crowd(0, 9))
-			network := &outageAfterRefusal{teamID: w.team, refusal: refusal}
+			network.teamID = w.team
 			w.client = w.Client(atlasteams.WithRetry(atlasteams.RetryPolicy{}), atlasteams.WithHTTPClient(&http.Client{Transport: network}))
 			plan := w.mustOrgPlan(lists{"platform": people("a"), "others": crowd(0, 1)}, &teamsync.Options{KeepGoing: true})
 			network.began = true
 			synctest.Test(t, func(t *testing.T) {
 				result, err := plan.Apply(t.Context())
-				says(t, err, refusal.code, "stopped after 3 writes in a row")
+				says(t, err, network.refusal.code, "stopped after 3 writes in a row")
 				equal(t, "unknown", short(result.Unknown), "teamothers:-u001 teamothers:-u002 teamothers:-u003")
 			})
 		})
 	}
 }
 
-// An outageAfterRefusal refuses one team's write at once, and drops every other
-// request. Reading that team back fails between another's second and third silence.
+// An outageAfterRefusal refuses one team's write at once, and drops the requests
+// on any other. Reading that team back ends between another's second and third silence.
 type outageAfterRefusal struct {
-	teamID  string
-	refusal fault
-	began   bool
+	teamID   string
+	refusal  fault
+	readable bool // that read is answered
+	began    bool
 }
 
 func (o *outageAfterRefusal) RoundTrip(req *http.Request) (*http.Response, error) {
@@ -134,6 +137,9 @@ func (o *outageAfterRefusal) RoundTrip(req *http.Request) (*http.Response, error
 		time.Sleep(time.Second) // a silence takes a write and a read
 	case req.Method == http.MethodGet:
 		time.Sleep(5 * time.Second)
+		if o.readable {
+			return toAtlas.RoundTrip(req)
+		}
 	default:
 		return o.refusal.answer()
 	}
