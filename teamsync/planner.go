@@ -120,7 +120,7 @@ func (p *planner) plan(targets []target) (*Plan, error) {
 	tooMany := p.opts.MaxRemovals > 0 && p.removals > p.opts.MaxRemovals
 	if tooMany {
 		err := fmt.Errorf("teamsync: %w: %d, where MaxRemovals is %d; the plan would remove %s",
-			ErrTooManyRemovals, p.removals, p.opts.MaxRemovals, firstNames(p.removedPeople()))
+			ErrTooManyRemovals, p.removals, p.opts.MaxRemovals, abridgedNames(p.removedPeople()))
 		p.problems = append(p.problems, err)
 	}
 	cannotSetAside := tooMany || !p.keepGoing
@@ -162,11 +162,12 @@ func (p *planner) planTeam(t target) {
 	// A team that is over the limit already has had it raised, by an unknown amount.
 	if room := teamLimit - len(t.members) + len(removals); len(additions) > room && len(t.members) <= teamLimit {
 		p.fail(t.team, fmt.Errorf("%w: it would have %d users, and Atlas allows %d; there is no room for %s",
-			ErrTeamFull, teamLimit-room+len(additions), teamLimit, names(additions[room:])))
+			ErrTeamFull, teamLimit-room+len(additions), teamLimit, names(usernamesOf(additions[room:]))))
 		additions = additions[:room]
 	}
 	if !t.isAnchoredBy(t.found) && len(additions) == 0 && len(removals) > 0 {
-		p.SetAside = append(p.SetAside, t.note(fmt.Errorf("not removing %s: %w", names(removals), errNobodyWanted)))
+		cause := fmt.Errorf("not removing %s: %w", names(usernamesOf(removals)), errNobodyWanted)
+		p.SetAside = append(p.SetAside, t.note(cause))
 		removals = nil
 	}
 	p.Unchanged -= len(removals)

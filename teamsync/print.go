@@ -75,28 +75,32 @@ func prefix(label atlasteams.Team) string {
 	return "team " + printable(cmp.Or(label.Name, label.ID)) + ": "
 }
 
-func names(changes []Change) string {
+func usernamesOf(changes []Change) []string {
 	usernames := make([]string, len(changes))
 	for i, change := range changes {
-		usernames[i] = printable(change.Username)
+		usernames[i] = change.Username
 	}
-	return strings.Join(usernames, ", ")
+	return usernames
+}
+
+// names lists people on one line, safely for a terminal.
+func names(usernames []string) string {
+	shown := make([]string, len(usernames))
+	for i, username := range usernames {
+		shown[i] = printable(username)
+	}
+	return strings.Join(shown, ", ")
 }
 
 // maxNames keeps an error short even if a whole organization would be removed.
 const maxNames = 10
 
-// firstNames lists up to maxNames people, and counts the rest.
-func firstNames(usernames []string) string {
-	var shown []string
-	for _, username := range usernames[:min(len(usernames), maxNames)] {
-		shown = append(shown, printable(username))
+// abridgedNames lists up to maxNames people, and counts the rest.
+func abridgedNames(usernames []string) string {
+	if len(usernames) <= maxNames {
+		return names(usernames)
 	}
-	list := strings.Join(shown, ", ")
-	if more := len(usernames) - len(shown); more > 0 {
-		return fmt.Sprintf("%s and %d more", list, more)
-	}
-	return list
+	return fmt.Sprintf("%s and %d more", names(usernames[:maxNames]), len(usernames)-maxNames)
 }
 
 // printable quotes text that a terminal would not show as it is.
