@@ -2,6 +2,7 @@ package transport
 
 import (
 	"errors"
+	"net"
 	"net/http"
 	"net/url"
 
@@ -36,7 +37,13 @@ func newTokenError(err error) *TokenError {
 		resp.Body = body
 		return &TokenError{Response: &resp}
 	}
-	return &TokenError{Err: err, network: errors.As(err, new(*url.Error))}
+	return &TokenError{Err: err, network: isNetworkError(err)}
+}
+
+// isNetworkError names types, because the net.Error interface also fits the
+// syscall.Errno of a missing file.
+func isNetworkError(err error) bool {
+	return errors.As(err, new(*url.Error)) || errors.As(err, new(*net.OpError)) || errors.As(err, new(*net.DNSError))
 }
 
 // TokenWaitError reports a context that ended while its call waited for a token,
