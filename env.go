@@ -32,6 +32,10 @@ func FromEnv() Option {
 const (
 	envPrefix         = "MONGODB_ATLAS_"
 	governmentBaseURL = "https://cloud.mongodbgov.com"
+
+	// Where each kind of credentials goes, for errors to say.
+	accountVariables = envPrefix + "CLIENT_ID and " + envPrefix + "CLIENT_SECRET"
+	keyVariables     = envPrefix + "PUBLIC_API_KEY and " + envPrefix + "PRIVATE_API_KEY"
 )
 
 // getenv drops the quotes of NAME="value", which a shell would remove but
@@ -99,6 +103,5 @@ func (cfg *config) readEnv() (err error) {
 			return withPair(pair.kind, envPrefix+pair.id, id, envPrefix+pair.secret, secret)(cfg)
 		}
 	}
-	return invalidf("no credentials: set %[1]sCLIENT_ID and %[1]sCLIENT_SECRET, "+
-		"or %[1]sPUBLIC_API_KEY and %[1]sPRIVATE_API_KEY", envPrefix)
+	return invalidf("no credentials: set %s, or %s", accountVariables, keyVariables)
 }

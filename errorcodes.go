@@ -131,7 +131,12 @@ var codeMeanings = map[ErrorCode]meaning{
 	"MAX_TEAMS_PER_USER_EXCEEDED":  {sentinel: ErrBadRequest},
 	"MAX_TEAMS_PER_GROUP_EXCEEDED": {sentinel: ErrBadRequest},
 
-	CodeInvalidClient: badCredentials,
+	CodeInvalidClient: {
+		sentinel: ErrUnauthorized,
+		concerns: blame.Everything,
+		cure: badCredentials.cure + "; an API key is not a service account, " +
+			"and goes in WithAPIKey or " + keyVariables,
+	},
 	"access_denied": {
 		sentinel: ErrForbidden,
 		concerns: blame.Everything,

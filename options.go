@@ -44,21 +44,6 @@ type config struct {
 
 type tokenPace = transport.Pace
 
-// An authKind is named after the option that chooses it.
-type authKind string
-
-const (
-	authServiceAccount authKind = "WithServiceAccount"
-	authAPIKey         authKind = "WithAPIKey"
-	authTokenSource    authKind = "WithTokenSource"
-)
-
-type credentials struct {
-	kind       authKind
-	id, secret string
-	source     oauth2.TokenSource
-}
-
 func newConfig(opts []Option) (*config, error) {
 	cfg := &config{
 		userAgent: "atlasteams",
@@ -83,28 +68,13 @@ func newConfig(opts []Option) (*config, error) {
 			return nil, err
 		}
 	}
-	if cfg.auth.kind == "" {
-		return nil, invalidf("no credentials: pass WithServiceAccount, WithAPIKey, WithTokenSource or FromEnv")
+	if err := cfg.auth.check(); err != nil { // last, so that credentials that lost to others are not judged
+		return nil, err
 	}
 	cfg.baseURL = cmp.Or(cfg.baseURL, defaultBaseURL)
 	cfg.attemptTimeout = cmp.Or(cfg.attemptTimeout, max(cfg.clientTimeout, 0), defaultAttemptTimeout)
 	cfg.logger = cmp.Or(cfg.logger, slog.New(slog.DiscardHandler))
 	return cfg, nil
-}
-
-func (cfg *config) setAuth(auth credentials) error {
-	if cfg.auth.kind != "" && cfg.auth.kind != auth.kind {
-		return invalidf("both %s and %s were given; pass one kind of credentials", cfg.auth.kind, auth.kind)
-	}
-	cfg.auth = auth
-	return nil
-}
-
-func withPair(kind authKind, idName, id, secretName, secret string) Option {
-	return func(cfg *config) error {
-		return cmp.Or(checkHeaderText(idName, id), checkHeaderText(secretName, secret),
-			cfg.setAuth(credentials{kind: kind, id: id, secret: secret}))
-	}
 }
 
 // WithServiceAccount authenticates as a service account. The client mints a
