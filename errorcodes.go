@@ -63,6 +63,8 @@ type meaning struct {
 	// lacksRole marks good credentials that are not allowed. Atlas says 401 to
 	// them, so they match ErrForbidden as well as their status's sentinel.
 	lacksRole bool
+	// deniesOrg marks a code that says, or may say, that there is no such organization.
+	deniesOrg bool
 }
 
 const (
@@ -95,8 +97,13 @@ var (
 		cure: "Atlas refuses writes while it is being upgraded, so try again later; " +
 			"if this lasts, check any gateway",
 	}
+	noSuchOrg = meaning{
+		sentinel:  ErrNotFound,
+		concerns:  blame.Everything,
+		cure:      "check the organization's ID",
+		deniesOrg: true,
+	}
 	unpaid    = meaning{concerns: blame.Everything, cure: "check the organization's billing for an unpaid invoice"}
-	noSuchOrg = meaning{sentinel: ErrNotFound, concerns: blame.Everything, cure: "check the organization's ID"}
 	lastOwner = meaning{sentinel: ErrForbidden, cure: "make someone else an owner first"}
 	throttled = meaning{sentinel: ErrRateLimited, concerns: blame.Budget}
 )
@@ -111,7 +118,7 @@ var codeMeanings = map[ErrorCode]meaning{
 	CodeTeamNotFound:     {sentinel: ErrNotFound},
 	CodeTeamNameNotFound: {sentinel: ErrNotFound},
 	CodeUserNotInOrg:     {sentinel: ErrNotFound},
-	CodeResourceNotFound: {sentinel: ErrNotFound},
+	CodeResourceNotFound: {sentinel: ErrNotFound, deniesOrg: true},
 	CodeGroupNotFound:    {sentinel: ErrNotFound},
 	CodeTeamNotInGroup:   {sentinel: ErrNotFound},
 	"TEAM_NOT_IN_ORG":    {sentinel: ErrNotFound},

@@ -2,10 +2,8 @@ package atlasteams
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -70,13 +68,15 @@ type APIError struct {
 	StatusCode int
 	Code       ErrorCode // empty if the answer has none
 	Reason     string    // the status in words
-	Detail     string    // Atlas's explanation, or the start of a body that is not Atlas's
+	Detail     string    // the body's "detail" or "error_description", or else the start of one that is not Atlas's
 	Parameters []any     // the strings and numbers that Detail mentions
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	searching, inProject bool // as in the request
-	unconfirmed          bool // it answers a removal, and is not a refusal in Atlas's own words
+	excerpt              string // the start of a body that says more than its fields do
+	notAtlas             bool   // the body is not in Atlas's words
+	searching, inProject bool   // as in the request
+	unconfirmed          bool   // it answers a removal, and is not a refusal in Atlas's own words
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -85,45 +85,15 @@ type FieldViolation struct {
 	Description string `json:"description"`
 }
 
-// An errorBody is what Atlas and its token endpoint send with a failure.
-type errorBody struct {
-	Error            json.RawMessage `json:"error"` // a status from the API, a code from the token endpoint
-	ErrorCode        string          `json:"errorCode"`
-	Reason           string          `json:"reason"`
-	Detail           string          `json:"detail"`
-	ErrorDescription string          `json:"error_description"`
-	Parameters       json.RawMessage `json:"parameters"`
-	BadRequestDetail struct {
-		Fields json.RawMessage `json:"fields"`
-	} `json:"badRequestDetail"`
-}
-
-// isAtlasRefusal reports whether b came from Atlas, with a status that rules
-// out any effect. Gateways use some of the same field names, and Atlas may
-// leave out the code, so no single field tells.
-func (b errorBody) isAtlasRefusal(status int) bool {
-	if status/100 != 4 {
-		return false
-	}
-	if _, known := codeMeanings[ErrorCode(b.ErrorCode)]; known {
-		return true
-	}
-	explained := b.ErrorCode != "" || b.Reason != "" || b.Detail != ""
-	return explained && string(b.Error) == strconv.Itoa(status)
-}
-
 func newAPIError(r request, resp *http.Response) *APIError {
-	var body errorBody
-	var oauthCode string
 	text := transport.Redacted(resp, string(transport.Bytes(resp)))
-	_ = json.Unmarshal([]byte(text), &body) // a field of the wrong type costs only that field
-	_ = json.Unmarshal(body.Error, &oauthCode)
+	body := parseErrorBody([]byte(text))
 
 	e := &APIError{
 		Method:     r.method,
 		Path:       r.path,
 		StatusCode: resp.StatusCode,
-		Code:       ErrorCode(cmp.Or(body.ErrorCode, oauthCode)),
+		Code:       ErrorCode(cmp.Or(body.ErrorCode, body.oauthCode)),
 		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
 		Detail:     cmp.Or(body.Detail, body.ErrorDescription),
 		Parameters: transport.Leading[any](body.Parameters),
@@ -136,8 +106,11 @@ func newAPIError(r request, resp *http.Response) *APIError {
 	if e.Code == "" {
 		e.Code = ErrorCode(transport.Redacted(resp, resp.Header.Get("X-Error-Code")))
 	}
-	if e.Detail == "" && body.ErrorCode == "" && body.Reason == "" && body.Error == nil {
-		e.Detail = oneLine(text, maxExcerpt)
+	quoted := body.needsQuoting(resp.StatusCode, r.path == tokenPath)
+	e.notAtlas = quoted || !body.isAtlas(resp.StatusCode)
+	if quoted {
+		e.excerpt = transport.WithoutTokens(oneLine(text, maxExcerpt))
+		e.Detail = cmp.Or(e.Detail, e.excerpt)
 	}
 	return e
 }
@@ -148,6 +121,9 @@ func (e *APIError) Error() string {
 	said := fmt.Sprintf("%d %s", e.StatusCode, cmp.Or(string(e.Code), e.Reason))
 	if e.Detail != "" {
 		said += ": " + e.Detail
+	}
+	if e.excerpt != "" && e.excerpt != e.Detail {
+		said += "; the body: " + e.excerpt
 	}
 	for _, f := range e.Fields {
 		if len(said) > maxMessage*utf8.UTFMax {
@@ -165,8 +141,13 @@ func (e *APIError) Error() string {
 // Is makes [errors.Is] match e against [ErrNotFound] and its kin.
 func (e *APIError) Is(target error) bool {
 	m := e.meaning()
-	if m.lacksRole && target == ErrForbidden {
+	switch {
+	case m.lacksRole && target == ErrForbidden:
 		return true
+	case target == blame.ErrNotAtlas:
+		return e.notAtlas
+	case target == blame.ErrNoOrg:
+		return m.deniesOrg && !e.notAtlas
 	}
 	return target == m.sentinel || target == m.concerns
 }

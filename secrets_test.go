@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"strings"
 	"testing"
@@ -108,4 +109,18 @@ func TestSecretOfTheCallersOwnTokenSourceIsRedacted(t *testing.T) {
 		ClientID: atlastest.ClientID, ClientSecret: atlastest.ClientSecret, TokenURL: w.URL + "/api/oauth/token", AuthStyle: oauth2.AuthStyleInHeader,
 	}
 	says(t, errorOf(collect(t, newClient(t, w.URL, atlasteams.WithTokenSource(grant.TokenSource(t.Context()))))), "bad [redacted]")
+}
+
+func TestSecretInTheFormOfTheCallersOwnTokenSourceIsRedacted(t *testing.T) {
+	const secret = "the/client+hunter2"
+	gateway := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+		w.WriteHeader(http.StatusForbidden)
+		fmt.Fprintf(w, `{"error":"Forbidden","message":"bad %s%s"}`, req.FormValue("client_secret"), req.FormValue("refresh_token"))
+	}))
+	defer gateway.Close()
+	grant := clientcredentials.Config{ClientID: "id", ClientSecret: secret, TokenURL: gateway.URL, AuthStyle: oauth2.AuthStyleInParams}
+	refresh := oauth2.Config{Endpoint: oauth2.Endpoint{TokenURL: gateway.URL}}
+	for _, source := range []oauth2.TokenSource{grant.TokenSource(t.Context()), refresh.TokenSource(t.Context(), &oauth2.Token{RefreshToken: secret})} {
+		says(t, errorOf(collect(t, stubClient(t, hang, atlasteams.WithTokenSource(source)))), `"bad [redacted]"`)
+	}
 }

@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"bytes"
 	"encoding/json"
 	"net/http"
 )
@@ -28,7 +29,9 @@ func Envelope(next http.RoundTripper) http.RoundTripper {
 		if status := max(envelope.Status, envelope.Error); Succeeded(resp) && status >= 200 && status <= 599 {
 			resp.StatusCode = status
 		}
-		if envelope.Status != 0 && envelope.Content != nil {
+		// A gateway's failure may have fields of these names, with its explanation beside them.
+		isWrapper := Succeeded(resp) || bytes.HasPrefix(envelope.Content, []byte("{"))
+		if envelope.Status != 0 && envelope.Content != nil && isWrapper {
 			setBody(resp, envelope.Content)
 		}
 		return resp, nil

@@ -2,6 +2,7 @@ package transport
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -38,11 +39,36 @@ func Redacted(resp *http.Response, text string) string {
 	return blank(text, resp.Body.(*memoryBody).secrets)
 }
 
+// tokenValue matches a secret field of OAuth's, in JSON or a form, to its end or the text's.
+var tokenValue = regexp.MustCompile(`((?:(?:access|refresh|id)_token|client_secret)(?:" ?: ?"|=))[^"& ]+`)
+
+// WithoutTokens blanks, in one line of a body, the secrets that only their names
+// give away. A token that comes with a failure was never the client's to know.
+func WithoutTokens(line string) string { return tokenValue.ReplaceAllString(line, "${1}[redacted]") }
+
 func credentialsOf(req *http.Request) []string {
 	_, credentials, _ := strings.Cut(req.Header.Get("Authorization"), " ")
 	_, password, _ := req.BasicAuth()
 	password, _ = url.QueryUnescape(password) // OAuth escapes it first
 	return []string{strings.TrimRight(credentials, "="), password}
+}
+
+// formSecrets returns the secrets that a token request sent in its body.
+func formSecrets(req *http.Request) (secrets []string) {
+	if req.GetBody == nil {
+		return nil
+	}
+	body, err := req.GetBody()
+	if err != nil {
+		return nil
+	}
+	defer body.Close()
+	data, _ := io.ReadAll(body)
+	form, _ := url.ParseQuery(string(data))
+	for _, name := range []string{"client_secret", "client_assertion", "assertion", "refresh_token", "password"} {
+		secrets = append(secrets, form[name]...)
+	}
+	return secrets
 }
 
 func blank(text string, secrets []string) string {

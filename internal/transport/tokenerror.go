@@ -32,7 +32,7 @@ func newTokenError(err error) *TokenError {
 		if ours, ok := resp.Body.(*memoryBody); ok {
 			body.secrets = ours.secrets
 		} else if resp.Request != nil { // from the caller's own token source
-			body.secrets = credentialsOf(resp.Request)
+			body.secrets = append(credentialsOf(resp.Request), formSecrets(resp.Request)...)
 		}
 		resp.Body = body
 		return &TokenError{Response: &resp}

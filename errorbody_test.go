@@ -1,0 +1,125 @@
+package atlasteams_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/atlasteams/atlasteams"
+	"github.com/atlasteams/atlasteams/atlastest"
+)
+
+// eachRefusal passes check the error that an answer gives on each way to get it:
+// from the API, with envelopes off and on, and from the token endpoint.
+func eachRefusal(t *testing.T, answer roundTripper, check func(*atlasteams.APIError)) {
+	t.Helper()
+	for _, opts := range [][]atlasteams.Option{{apiKey}, {apiKey, atlasteams.WithEnvelope()}, {serviceAccount}} {
+		_, err := collect(t, stubClient(t, answer, append(opts, noRetries)...))
+		isOneLine(t, err)
+		check(apiError(t, err))
+	}
+}
+
+func TestBodyThatIsNotAtlassIsTheDetail(t *testing.T) {
+	for name, body := range map[string]string{
+		"an error in words":           `{"error":"Forbidden","message":"blocked by policy"}`,
+		"an error that is an object":  `{"error":{"code":403,"message":"blocked by policy"}}`,
+		"an error that is a list":     `{"error":["blocked by policy"]}`,
+		"an error that is a flag":     `{"error":true,"message":"blocked by policy"}`,
+		"an error that is null":       `{"error":null,"message":"blocked by policy"}`,
+		"an error that is the status": `{"error":403,"message":"blocked by policy"}`,
+		"an error of another number":  `{"error":1020}`,
+		"the status and a reason too": `{"error":403,"reason":"Forbidden","message":"blocked by policy"}`,
+		"a reason and a message":      `{"reason":"Forbidden","message":"blocked by policy"}`,
+		"a reason behind an error":    `{"error":"Forbidden","reason":"blocked by policy"}`,
+		"a reason behind a code":      `{"errorCode":"POLICY","reason":"blocked by policy"}`,
+		"an error behind a code":      `{"errorCode":"POLICY","error":"blocked by policy"}`,
+		"a code of its own":           `{"errorCode":"POLICY","message":"blocked by policy"}`,
+		"a code that Atlas also has":  `{"errorCode":"RATE_LIMITED","message":"blocked by policy"}`,
+		"that code and an object":     `{"errorCode":"RATE_LIMITED","error":{"message":"blocked by policy"}}`,
+		"a detail that is not text":   `{"errorCode":"POLICY","detail":[{"msg":"blocked by policy"}]}`,
+		"parameters alone":            `{"parameters":["blocked by policy"]}`,
+		"an envelope's fields":        `{"status":403,"content":null,"message":"blocked by policy"}`,
+		"a list":                      `["blocked by policy"]`,
+		"text after an object":        `{"errorCode":"POLICY"} blocked by policy`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			for _, status := range []int{403, 502} {
+				eachRefusal(t, always(status, body), func(refusal *atlasteams.APIError) {
+					equal(t, "Detail", refusal.Detail, body)
+					equal(t, "times the body is printed", strings.Count(refusal.Error(), body), 1)
+				})
+			}
+		})
+	}
+}
+
+func TestGatewaysOwnDetailIsKeptBesideItsBody(t *testing.T) {
+	long := strings.Repeat("x", 300)
+	for name, tc := range map[string]struct{ body, detail, says string }{
+		"a message beside it":       {body: `{"detail":"Denied","message":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
+		"beside an OAuth one":       {body: `{"error":"denied","error_description":"Denied","hint":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
+		"beyond the excerpt's end":  {body: `{"type":"` + long + `","detail":"blocked by policy"}`, detail: "blocked by policy", says: "blocked by policy"},
+		"two explanations in a row": {body: `{"detail":"Denied","error_description":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachRefusal(t, always(403, tc.body), func(refusal *atlasteams.APIError) {
+				equal(t, "Detail", refusal.Detail, tc.detail)
+				says(t, refusal, tc.says)
+			})
+		})
+	}
+}
+
+func TestAtlassOwnErrorIsNotPrintedRaw(t *testing.T) {
+	for name, tc := range map[string]struct {
+		status     int
+		body, want string
+	}{
+		"no detail":            {status: 403, body: `{"error":403,"errorCode":"ACCESS_FORBIDDEN","reason":"Forbidden","parameters":null}`},
+		"a new code":           {status: 403, body: `{"error":403,"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden","detail":null}`},
+		"a code and no status": {status: 403, body: `{"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden"}`},
+		"a new field":          {status: 403, body: `{"error":403,"errorCode":"ACCESS_FORBIDDEN","traceId":"1"}`},
+		"no code":              {status: 403, body: `{"error":403,"reason":"Forbidden"}`},
+		"an outage":            {status: 500, body: `{"error":500,"errorCode":"UNEXPECTED_ERROR","reason":"Internal Server Error"}`},
+		"a new field in one":   {status: 500, body: `{"error":500,"errorCode":"UNEXPECTED_ERROR","reason":"Internal Server Error","traceId":"1"}`},
+		"a status rewritten":   {status: 502, body: `{"error":404,"errorCode":"TEAM_NOT_FOUND","reason":"Not Found"}`},
+		"an OAuth error":       {status: 401, body: `{"error":"invalid_client","error_description":"No."}`, want: "No."},
+		"a detail by itself":   {status: 403, body: `{"detail":"No."}`, want: "No."},
+	} {
+		t.Run(name, func(t *testing.T) {
+			eachRefusal(t, always(tc.status, tc.body), func(refusal *atlasteams.APIError) {
+				equal(t, "Detail", refusal.Detail, tc.want)
+				equal(t, "JSON shows in "+refusal.Error(), strings.Contains(refusal.Error(), "{"), false)
+			})
+		})
+	}
+
+	_, err := collect(t, stubClient(t, always(401, `{"error":"invalid_client"}`), serviceAccount))
+	equal(t, "Detail of a bare OAuth error", apiError(t, err).Detail, "")
+}
+
+func TestExcerptHoldsNoSecret(t *testing.T) {
+	for name, tc := range map[string]struct {
+		status int
+		body   string
+	}{
+		"the client's secret":       {status: 403, body: `{"error":"Forbidden","message":"bad ` + atlastest.ClientSecret + `"}`},
+		"that beside a detail":      {status: 403, body: `{"detail":"No.","message":"bad ` + atlastest.ClientSecret + `"}`},
+		"a token beside an error":   {status: 200, body: `{"error":"odd", "access_token": "hunter2"}`},
+		"a token under a failure":   {status: 500, body: `{"refresh_token":"hunter2","id_token":"hunter2"}`},
+		"a token that is cut short": {status: 403, body: `{"error":"odd","access_token":"` + strings.Repeat("hunter2", 99) + `"}`},
+		"a form that is echoed":     {status: 403, body: `{"error":"odd","request":"client_secret=hunter2&scope=x"}`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			answer := func(*http.Request) (*http.Response, error) {
+				return respond(tc.status, tc.body, "Content-Type", "application/json"), nil
+			}
+			_, err := collect(t, stubClient(t, answer, serviceAccount, noRetries))
+			says(t, err, "[redacted]")
+			for _, secret := range []string{atlastest.ClientSecret, "hunter2"} {
+				equal(t, secret+" shows in "+err.Error(), strings.Contains(err.Error(), secret), false)
+			}
+		})
+	}
+}
