@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/membership"
@@ -76,8 +77,11 @@ func (x index) orgRole(role atlasteams.OrgRole) *reason {
 func (x index) addProject(p project) {
 	x.projects[p.ID] = p.Project
 	if p.refusal != nil {
-		x.gap("the teams of project %q (%s) were refused with %d %q",
-			p.Name, p.ID, p.refusal.StatusCode, p.refusal.Code)
+		answer := strconv.Itoa(p.refusal.StatusCode)
+		if p.refusal.Code != "" {
+			answer += " " + strconv.Quote(string(p.refusal.Code))
+		}
+		x.gap("the teams of project %q (%s) were refused with %s", p.Name, p.ID, answer)
 	}
 	for _, t := range p.teams {
 		team := x.team(t.TeamID)

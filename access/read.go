@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/internal/blame"
@@ -16,11 +15,6 @@ import (
 )
 
 const readTries = 3
-
-// ErrIncomplete means that the credentials do not see the whole organization, so
-// a report could have missed someone's access. Such an error never matches
-// [atlasteams.ErrNotFound], which from [Read] means no such organization.
-var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organization")
 
 // Read reads an organization's users, teams and projects, and then each
 // project's teams, 8 at a time. It needs API version 2025-02-19 or later, and
@@ -31,6 +25,10 @@ var ErrIncomplete = blame.Sentinel("the credentials do not see the whole organiz
 // could not see and carrying any [*atlasteams.APIError] that refused a project.
 // A failure of the credentials or of the way to Atlas is returned as it is.
 //
+// The error matches [atlasteams.ErrNotFound] only if Atlas itself answered with a code
+// about the whole organization, or with its general [atlasteams.CodeResourceNotFound].
+// Any other 404, such as a gateway's, is left for [errors.As] to find.
+//
 // It cannot notice a project or team that is hidden from the credentials if
 // nothing that they do see refers to it.
 func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report, error) {
@@ -39,6 +37,9 @@ func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report
 	}
 	for try := 1; ; try++ {
 		s, err := readSnapshot(ctx, client, orgID)
+		if errors.Is(err, atlasteams.ErrNotFound) && !errors.Is(err, blame.ErrNoOrg) {
+			err = withoutNotFound(err)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("access: %w", err)
 		}
@@ -51,19 +52,6 @@ func Read(ctx context.Context, client *atlasteams.Client, orgID string) (*Report
 		}
 	}
 }
-
-// An incompleteError is [ErrIncomplete], with what could not be seen and why.
-type incompleteError struct {
-	gaps     []string
-	refusals []error
-}
-
-func (e *incompleteError) Error() string {
-	const cure = "give the service account or key the Organization Read Only role"
-	return fmt.Sprintf("access: %v: %s (%s)", ErrIncomplete, strings.Join(e.gaps, "; "), cure)
-}
-
-func (e *incompleteError) Unwrap() []error { return append([]error{ErrIncomplete}, e.refusals...) }
 
 // A snapshot is Atlas's lists as they came.
 type snapshot struct {
