@@ -27,7 +27,8 @@ type Client struct {
 
 // NewClient returns a client, or an error that matches [ErrInvalidArgument].
 // It does no I/O. Credentials come from one of [WithServiceAccount],
-// [WithAPIKey] and [WithTokenSource], or from [FromEnv].
+// [WithAPIKey] and [WithTokenSource], or from [FromEnv]. It refuses a service
+// account's ID or secret whose prefix, such as "mdb_sa_sk_", shows it in the wrong place.
 func NewClient(opts ...Option) (*Client, error) {
 	cfg, err := newConfig(opts)
 	if err != nil {

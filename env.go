@@ -8,8 +8,8 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// FromEnv reads what no other option sets from the variables that MongoDB's
-// tools use. Their names start with MONGODB_ATLAS_. White space around a value is
+// FromEnv reads what no other option sets from the variables below. Their names
+// start with MONGODB_ATLAS_, as in MongoDB's tools. White space around a value is
 // dropped, and so is one matching pair of double or single quotes. A variable that
 // is then empty counts as not set. Credentials are the first of these that is set:
 //
@@ -22,6 +22,9 @@ import (
 // OPS_MANAGER_URL, or else Atlas for Government's if SERVICE is "cloudgov".
 // With no base URL, any other SERVICE that has "gov" before any "#" is an error.
 // Letter case in SERVICE is ignored.
+//
+// The tools' older MCLI_ names are not read, so a base URL that is set only there is
+// ignored. Reading them would send a working program's credentials to another host.
 func FromEnv() Option {
 	return func(cfg *config) error {
 		cfg.fromEnv = true

@@ -44,8 +44,10 @@ var (
 
 // These come from the client itself.
 var (
-	// ErrInvalidArgument means that the call was refused before any request. One
-	// that looks people up may have read, to see whether odd text is a user's name.
+	// ErrInvalidArgument is a bad argument or option. It is found before any request,
+	// except that planning a sync or looking a person up may have read, to see whether
+	// odd text is a user's name. From teamsync's Apply it can follow writes, as when one
+	// list was set aside and other teams were synced.
 	ErrInvalidArgument = blame.Sentinel("invalid argument")
 	// ErrInvalidResponse means that an answer was not the thing asked for: a
 	// redirect, a body of another shape or too large, a list that does not add up,

@@ -96,6 +96,10 @@ func WithAPIKey(publicKey, privateKey string) Option {
 // one. The client asks again when a token is about to expire or Atlas refuses it,
 // and never revokes one. A source that caches, as most do, hands back the refused
 // token, so calls fail with [ErrUnauthorized] until the source itself renews it.
+//
+// The source's error is retried as the network's if it holds a *url.Error, *net.OpError
+// or *net.DNSError. If it holds an [*oauth2.RetrieveError], that answer becomes an
+// [*APIError], and the rest of the error is dropped.
 func WithTokenSource(source oauth2.TokenSource) Option {
 	return func(cfg *config) error {
 		if source == nil {
@@ -119,6 +123,9 @@ func WithBaseURL(baseURL string) Option {
 // client's Transport. Its Timeout, if set, stands in for [WithAttemptTimeout].
 // Its CheckRedirect and Jar are not used: redirects are never followed.
 // The client is not changed, and nil means the default.
+//
+// A Transport that wraps net/http's must check a request's GetBody before calling it.
+// It is nil, so that nothing can resend a write or a token request.
 //
 // The client's own transport pings an HTTP/2 connection that has been silent for 15 s.
 // Have yours do the same, or a connection that died quietly is reused call after call.
@@ -174,7 +181,9 @@ func WithAPIVersion(date string) Option {
 }
 
 // WithEnvelope asks Atlas to put the status in each body, for gateways that
-// hide HTTP statuses. Results and errors are the same as without it.
+// hide HTTP statuses. An answer with no body has no status to recover, so behind
+// such a gateway a bodiless 401 is a blank 200. [Client.RemoveOrgUser],
+// [Client.DeleteTeam] and [Client.RemoveProjectTeam] take that for success.
 func WithEnvelope() Option {
 	return func(cfg *config) error {
 		cfg.envelope = true

@@ -30,8 +30,9 @@ const (
 //   - Atlas's count is an estimate, so a partly filled page with a self link and
 //     no next link ends the list, whatever its count says.
 //   - Atlas pages by offset, so a removal between pages can hide an item. A falling
-//     count shows that, unless an addition makes it up or Atlas sends none. It cannot
-//     happen to a list that fits one page, as any team does at the default size.
+//     count shows that, unless an addition makes it up or Atlas sends none. With no
+//     count, a change of order can hide one too. Neither can happen to a list that
+//     fits one page, as any team does at the default size.
 type Pager[T any] struct {
 	client   *Client
 	req      request // for any page: it lacks only pageNum

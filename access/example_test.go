@@ -49,7 +49,7 @@ func ExampleRead() {
 func offboard(ctx context.Context, client *atlasteams.Client, orgID, address string) error {
 	removed, err := access.Offboard(ctx, client, orgID, address)
 	if err == nil && len(removed) == 0 {
-		fmt.Printf("%q matched nobody: check the address and the organization\n", address)
+		fmt.Printf("%q was not an active or pending user: check the address and the organization\n", address)
 	}
 	return err
 }
@@ -69,6 +69,6 @@ func ExampleOffboard() {
 	}
 	fmt.Println(server.Members(orgID, teamID))
 	// Output:
-	// "anna@example.com" matched nobody: check the address and the organization
+	// "anna@example.com" was not an active or pending user: check the address and the organization
 	// [ana@example.com]
 }

@@ -26,7 +26,8 @@ const offboardRounds = 2
 //
 // It returns the records that it removed, as they were before. Check that there are
 // some: a mistyped address or the wrong organization matches nobody, and is no error.
-// With an error, they are those that it saw go. One person costs 3 requests, and no
+// Nor is a lapsed invitation that could not be deleted, which is not returned. With an
+// error, the records are those that it saw go. One person costs 3 requests, and no
 // record's removal is sent twice.
 //
 // It ends a membership, which is not all of a person's access:

@@ -38,10 +38,13 @@ type Result struct {
 //   - A team with no invitation waits for no other team, unless 8 teams are already
 //     being worked on.
 //
-// The first write that fails stops Apply, unless [Options.KeepGoing] is set. Then
-// it stops for a failure that concerns every write, such as bad credentials, and
-// after 3 writes in a row whose outcome is unknown and whose team cannot be read.
-// A throttled invitation ends the invitations.
+// A failed write stops Apply. If its team has to be read back, it counts when that
+// read ends, and other teams go on writing until then.
+//
+// With [Options.KeepGoing], a throttled invitation ends the invitations. Apply stops
+// for a failure that concerns every write, such as bad credentials, and after 3 writes
+// in a row whose outcome is unknown and whose team cannot be read. Those too count as
+// their reads end, so three such teams can stop a run in which others get answers.
 //
 // Someone who moves between two teams can be in neither for a moment, or until the
 // next run if the addition fails. To avoid that, apply a plan with [Options.AddOnly]

@@ -32,8 +32,9 @@ type Options struct {
 	// AllowEmpty accepts a list with no addresses, which empties the team.
 	AllowEmpty bool
 	// KeepGoing sets aside a problem with one person or team, when planning or
-	// applying: that part is left undone, and everything else goes ahead.
-	// [Plan.Apply] then returns the problems.
+	// applying: that part is left undone, and [Plan.Apply] returns the problem after
+	// doing the rest. An empty list, or an entry that is not an address, sets aside its
+	// whole team, removals too. [NewPlan] still fails if its team is unknown.
 	KeepGoing bool
 	// Keep holds addresses that are never removed. Being here does not add them.
 	// An address that matches nobody protects nobody, and is no error.

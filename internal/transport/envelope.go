@@ -7,7 +7,7 @@ import (
 )
 
 // Envelope turns the answer to an envelope=true request into the one that the
-// request would have got without it.
+// request would have got without it, as far as its body tells.
 //
 // Atlas does not document how it envelopes errors, so all four forms are read:
 // bare or wrapped, under HTTP 200 or the real status. A body can turn a success
