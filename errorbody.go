@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
+	"slices"
 	"strconv"
 )
 
@@ -27,17 +28,35 @@ type errorBody struct {
 	fits      bool   // the body is JSON, and the fields above hold all of it
 }
 
+// errorFields are the names in the tags of an [errorBody].
+var errorFields = []string{
+	"error", "errorCode", "reason", "detail", "error_description", "parameters", "badRequestDetail",
+}
+
 func parseErrorBody(data []byte) (b errorBody) {
-	if !json.Valid(data) {
-		return b
-	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&b) // a field that is unknown or of the wrong type costs only that field
-	b.fits = err == nil
+	err := json.Unmarshal(data, &b) // a field of the wrong type costs only that field
+	b.fits = err == nil && hasOnlyErrorFields(data)
 	_ = json.Unmarshal(b.Error, &b.oauthCode)
 	b.status, _ = strconv.Atoi(string(b.Error))
 	return b
+}
+
+// hasOnlyErrorFields stops at the first other field, or the first too many.
+// [json.Decoder.DisallowUnknownFields] would go on, and allocate an error for each.
+func hasOnlyErrorFields(object []byte) bool {
+	decoder := json.NewDecoder(bytes.NewReader(object))
+	_, _ = decoder.Token() // the opening brace
+	for range errorFields {
+		if !decoder.More() {
+			break
+		}
+		token, _ := decoder.Token()
+		name, _ := token.(string)
+		if !slices.Contains(errorFields, name) || decoder.Decode(new(json.RawMessage)) != nil {
+			return false
+		}
+	}
+	return !decoder.More()
 }
 
 func (b errorBody) hasKnownCode() bool {

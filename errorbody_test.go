@@ -80,6 +80,7 @@ func TestAtlassOwnErrorIsNotPrintedRaw(t *testing.T) {
 		"a new code":           {status: 403, body: `{"error":403,"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden","detail":null}`},
 		"a code and no status": {status: 403, body: `{"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden"}`},
 		"a new field":          {status: 403, body: `{"error":403,"errorCode":"ACCESS_FORBIDDEN","traceId":"1"}`},
+		"every field, no code": {status: 400, body: `{"error":400,"errorCode":null,"reason":"Bad Request","detail":null,"error_description":null,"parameters":[],"badRequestDetail":{"fields":[]}}`},
 		"no code":              {status: 403, body: `{"error":403,"reason":"Forbidden"}`},
 		"an outage":            {status: 500, body: `{"error":500,"errorCode":"UNEXPECTED_ERROR","reason":"Internal Server Error"}`},
 		"a new field in one":   {status: 500, body: `{"error":500,"errorCode":"UNEXPECTED_ERROR","reason":"Internal Server Error","traceId":"1"}`},

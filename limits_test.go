@@ -83,6 +83,7 @@ func TestSmallBodyCannotCostMuchMemory(t *testing.T) {
 		"an error's fields":     {always(400, `{"badRequestDetail":{"fields":[`+empties+`]}}`), atlasteams.ErrBadRequest},
 		"an error's parameters": {always(400, `{"parameters":[`+repeated(`{"":{"":0}}`, 1<<20/12)+`]}`), atlasteams.ErrBadRequest},
 		"an error's own fields": {always(400, `{`+repeated(`"a":0`, 1<<20/6)+`}`), atlasteams.ErrBadRequest},
+		"one of them, repeated": {always(400, `{`+repeated(`"error":0`, 1<<20/10)+`}`), atlasteams.ErrBadRequest},
 		"an error's error":      {always(400, `{"error":[`+repeated(`{"":{"":0}}`, 1<<20/12)+`]}`), atlasteams.ErrBadRequest},
 	} {
 		t.Run(name, func(t *testing.T) {
