@@ -25,9 +25,9 @@ const readTries = 3
 // could not see and carrying any [*atlasteams.APIError] that refused a project.
 // A failure of the credentials or of the way to Atlas is returned as it is.
 //
-// The error matches [atlasteams.ErrNotFound] only if Atlas itself answered with a code
-// about the whole organization, or with its general [atlasteams.CodeResourceNotFound].
-// Any other 404, such as a gateway's, is left for [errors.As] to find.
+// The error matches [atlasteams.ErrNotFound] only for an answer in Atlas's own form, with
+// a code about the whole organization or the general [atlasteams.CodeResourceNotFound].
+// Any other 404, such as a gateway's page, is left for [errors.As] to find.
 //
 // It cannot notice a project or team that is hidden from the credentials if
 // nothing that they do see refers to it.
