@@ -25,7 +25,7 @@ type errorBody struct {
 
 	oauthCode string // Error, if it is a string
 	status    int    // Error, if it is a number
-	fits      bool   // the body is JSON, and the fields above hold all of it
+	decoded   []byte // the whole body, or nil if it is not JSON or has a field of the wrong type
 }
 
 // errorFields are the names in the tags of an [errorBody].
@@ -35,16 +35,21 @@ var errorFields = []string{
 
 func parseErrorBody(data []byte) (b errorBody) {
 	err := json.Unmarshal(data, &b) // a field of the wrong type costs only that field
-	b.fits = err == nil && hasOnlyErrorFields(data)
+	if err == nil {
+		b.decoded = data
+	}
 	_ = json.Unmarshal(b.Error, &b.oauthCode)
 	b.status, _ = strconv.Atoi(string(b.Error))
 	return b
 }
 
-// hasOnlyErrorFields stops at the first other field, or the first too many.
-// [json.Decoder.DisallowUnknownFields] would go on, and allocate an error for each.
-func hasOnlyErrorFields(object []byte) bool {
-	decoder := json.NewDecoder(bytes.NewReader(object))
+// fits reports whether b's fields hold the whole body. It stops at the first other field, or
+// the first too many. [json.Decoder.DisallowUnknownFields] would go on, and allocate an error for each.
+func (b errorBody) fits() bool {
+	if b.decoded == nil {
+		return false
+	}
+	decoder := json.NewDecoder(bytes.NewReader(b.decoded))
 	_, _ = decoder.Token() // the opening brace
 	for range errorFields {
 		if !decoder.More() {
@@ -64,12 +69,15 @@ func (b errorBody) hasKnownCode() bool {
 	return known
 }
 
+// explainsStatus reports whether b repeats the answer's status, and says more about it.
+func (b errorBody) explainsStatus(status int) bool {
+	explained := b.ErrorCode != "" || b.Reason != "" || b.Detail != ""
+	return explained && b.status == status
+}
+
 // isAtlas reports whether b has the marks of Atlas's API. Gateways use some of the
 // same field names, and Atlas may leave out the code, so no single field tells.
-func (b errorBody) isAtlas(status int) bool {
-	explained := b.ErrorCode != "" || b.Reason != "" || b.Detail != ""
-	return b.hasKnownCode() || explained && b.status == status
-}
+func (b errorBody) isAtlas(status int) bool { return b.hasKnownCode() || b.explainsStatus(status) }
 
 // isAtlasRefusal also asks for a status that rules out any effect.
 func (b errorBody) isAtlasRefusal(status int) bool { return status/100 == 4 && b.isAtlas(status) }
@@ -82,13 +90,13 @@ func (b errorBody) needsQuoting(status int, forToken bool) bool {
 	switch {
 	case hasEveryMark, b.hasKnownCode() && b.status != 0: // Atlas's, even with a field that it has added
 		return false
-	case !b.fits || twoExplanations:
+	case !b.fits() || twoExplanations:
 		return true
 	case b.oauthCode != "":
 		isOAuth := forToken || b.ErrorDescription != ""
 		return !isOAuth || b.ErrorCode != "" || b.Reason != ""
 	case b.Error != nil:
-		return !b.isAtlas(status) || b.status != status
+		return !b.explainsStatus(status)
 	}
 	ownReason := b.Reason != "" && b.Reason != http.StatusText(status)
 	return ownReason || cmp.Or(b.ErrorCode, b.Detail, b.ErrorDescription) == ""

@@ -1,7 +1,6 @@
 package atlasteams_test
 
 import (
-	"net/http"
 	"strings"
 	"testing"
 
@@ -113,9 +112,7 @@ func TestExcerptHoldsNoSecret(t *testing.T) {
 		"a form that is echoed":     {status: 403, body: `{"error":"odd","request":"client_secret=hunter2&scope=x"}`},
 	} {
 		t.Run(name, func(t *testing.T) {
-			answer := func(*http.Request) (*http.Response, error) {
-				return respond(tc.status, tc.body, "Content-Type", "application/json"), nil
-			}
+			answer := always(tc.status, tc.body, "Content-Type", "application/json")
 			_, err := collect(t, stubClient(t, answer, serviceAccount, noRetries))
 			says(t, err, "[redacted]")
 			for _, secret := range []string{atlastest.ClientSecret, "hunter2"} {
