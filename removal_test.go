@@ -54,6 +54,13 @@ func TestRemovalIsNotFoundOnlyOnAtlassWord(t *testing.T) {
 	}
 }
 
+func TestEnvelopeWithNullContentIsARemovalsSuccess(t *testing.T) {
+	client := stubClient(t, always(200, `{"status":200,"content":null}`), apiKey, atlasteams.WithEnvelope())
+	noError(t, client.RemoveOrgUser(t.Context(), anOrg, aUser))
+	noError(t, client.DeleteTeam(t.Context(), anOrg, aTeam))
+	noError(t, client.RemoveProjectTeam(t.Context(), anOrg, aTeam))
+}
+
 func TestRemovalInDoubtIsNeverNotFound(t *testing.T) {
 	inEveryMode(t, 0, func(t *testing.T, w *world) {
 		for status, cause := range map[int]error{500: atlasteams.ErrServer, 503: atlasteams.ErrServer, 302: atlasteams.ErrInvalidResponse} {

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"path"
 	"strings"
 	"testing"
 
@@ -113,14 +114,27 @@ func TestSecretOfTheCallersOwnTokenSourceIsRedacted(t *testing.T) {
 
 func TestSecretInTheFormOfTheCallersOwnTokenSourceIsRedacted(t *testing.T) {
 	const secret = "the/client+hunter2"
+	// The gateway echoes the field that the path names. It leaves the name out, which could give the secret away.
 	gateway := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
 		w.WriteHeader(http.StatusForbidden)
-		fmt.Fprintf(w, `{"error":"Forbidden","message":"bad %s%s"}`, req.FormValue("client_secret"), req.FormValue("refresh_token"))
+		fmt.Fprintf(w, `{"error":"Forbidden","message":"bad %s"}`, req.FormValue(path.Base(req.URL.Path)))
 	}))
 	defer gateway.Close()
-	grant := clientcredentials.Config{ClientID: "id", ClientSecret: secret, TokenURL: gateway.URL, AuthStyle: oauth2.AuthStyleInParams}
-	refresh := oauth2.Config{Endpoint: oauth2.Endpoint{TokenURL: gateway.URL}}
-	for _, source := range []oauth2.TokenSource{grant.TokenSource(t.Context()), refresh.TokenSource(t.Context(), &oauth2.Token{RefreshToken: secret})} {
-		says(t, errorOf(collect(t, stubClient(t, hang, atlasteams.WithTokenSource(source)))), `"bad [redacted]"`)
+	sending := func(field string) oauth2.TokenSource {
+		grant := clientcredentials.Config{TokenURL: gateway.URL + "/" + field, EndpointParams: url.Values{field: {secret}}}
+		return grant.TokenSource(t.Context())
+	}
+	grant := clientcredentials.Config{ClientID: "id", ClientSecret: secret, TokenURL: gateway.URL + "/client_secret", AuthStyle: oauth2.AuthStyleInParams}
+	refresh := oauth2.Config{Endpoint: oauth2.Endpoint{TokenURL: gateway.URL + "/refresh_token"}}
+	for name, source := range map[string]oauth2.TokenSource{
+		"a client's secret":    grant.TokenSource(t.Context()),
+		"a refresh token":      refresh.TokenSource(t.Context(), &oauth2.Token{RefreshToken: secret}),
+		"a client's assertion": sending("client_assertion"),
+		"a grant's assertion":  sending("assertion"),
+		"a password":           sending("password"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			says(t, errorOf(collect(t, stubClient(t, hang, atlasteams.WithTokenSource(source)))), `"bad [redacted]"`)
+		})
 	}
 }

@@ -90,6 +90,7 @@ func TestIncompleteSaysWhatTheFirstRefusalSaid(t *testing.T) {
 	message := atlastest.Fault{Status: 403, Body: `{"error":{"message":"blocked by policy"}}`}
 	for name, tc := range map[string]struct {
 		faults      []atlastest.Fault // one for each project
+		users       string            // replaces the list of users, if set
 		says, omits []string
 	}{
 		"Atlas refuses":        {faults: []atlastest.Fault{atlas}, says: []string{`403 "ACCESS_FORBIDDEN"`, "injected by atlastest", role}, omits: []string{gateway}},
@@ -97,6 +98,7 @@ func TestIncompleteSaysWhatTheFirstRefusalSaid(t *testing.T) {
 		"a gateway's JSON":     {faults: []atlastest.Fault{message}, says: []string{"blocked by policy", gateway}, omits: []string{role, `""`}},
 		"a gateway twice":      {faults: []atlastest.Fault{page, message}, says: []string{"<html>", gateway}, omits: []string{role, "message"}},
 		"a gateway, and Atlas": {faults: []atlastest.Fault{page, atlas}, says: []string{"blocked by policy", gateway, role}, omits: []string{"injected"}},
+		"a gateway, and a gap": {faults: []atlastest.Fault{page}, users: `{"id":"1","username":"b@x.test"}`, says: []string{"has no teamIds", gateway, role}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)
@@ -105,6 +107,9 @@ func TestIncompleteSaysWhatTheFirstRefusalSaid(t *testing.T) {
 				fault.Path = projects[i]
 				fault.Times = -1
 				w.Inject(fault)
+			}
+			if tc.users != "" {
+				w.answer("/users", tc.users)
 			}
 			_, err := access.Read(t.Context(), w.Client(), w.org)
 			if !errors.Is(err, access.ErrIncomplete) {
