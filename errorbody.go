@@ -1,11 +1,7 @@
 package atlasteams
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
-	"net/http"
-	"slices"
 	"strconv"
 )
 
@@ -22,46 +18,17 @@ type errorBody struct {
 	BadRequestDetail struct {
 		Fields json.RawMessage `json:"fields"`
 	} `json:"badRequestDetail"`
+	Message json.RawMessage `json:"message"` // common from gateways, and not in Atlas's documented form
 
 	oauthCode string // Error, if it is a string
 	status    int    // Error, if it is a number
-	decoded   []byte // the whole body, or nil if it is not JSON or has a field of the wrong type
-}
-
-// errorFields are the names in the tags of an [errorBody].
-var errorFields = []string{
-	"error", "errorCode", "reason", "detail", "error_description", "parameters", "badRequestDetail",
 }
 
 func parseErrorBody(data []byte) (b errorBody) {
-	err := json.Unmarshal(data, &b) // a field of the wrong type costs only that field
-	if err == nil {
-		b.decoded = data
-	}
+	_ = json.Unmarshal(data, &b) // a field of the wrong type costs only that field
 	_ = json.Unmarshal(b.Error, &b.oauthCode)
 	b.status, _ = strconv.Atoi(string(b.Error))
 	return b
-}
-
-// fits reports whether b's fields hold the whole body. It stops at the first other field, or
-// the first too many. [json.Decoder.DisallowUnknownFields] would go on, and allocate an error for each.
-func (b errorBody) fits() bool {
-	if b.decoded == nil {
-		return false
-	}
-	decoder := json.NewDecoder(bytes.NewReader(b.decoded))
-	_, _ = decoder.Token() // the opening brace
-	for range errorFields {
-		if !decoder.More() {
-			break
-		}
-		token, _ := decoder.Token()
-		name, _ := token.(string)
-		if !slices.Contains(errorFields, name) || decoder.Decode(new(json.RawMessage)) != nil {
-			return false
-		}
-	}
-	return !decoder.More()
 }
 
 func (b errorBody) hasKnownCode() bool {
@@ -75,29 +42,15 @@ func (b errorBody) explainsStatus(status int) bool {
 	return explained && b.status == status
 }
 
-// isAtlas reports whether b has the marks of Atlas's API. Gateways use some of the
-// same field names, and Atlas may leave out the code, so no single field tells.
-func (b errorBody) isAtlas(status int) bool { return b.hasKnownCode() || b.explainsStatus(status) }
-
-// isAtlasRefusal also asks for a status that rules out any effect.
-func (b errorBody) isAtlasRefusal(status int) bool { return status/100 == 4 && b.isAtlas(status) }
-
-// needsQuoting reports whether b is in neither Atlas's form nor OAuth's, so that
-// an error that printed only its code and detail could lose what it says.
-func (b errorBody) needsQuoting(status int, forToken bool) bool {
-	hasEveryMark := b.status == status && b.ErrorCode != "" && b.Reason != ""
-	twoExplanations := b.Detail != "" && b.ErrorDescription != ""
-	switch {
-	case hasEveryMark, b.hasKnownCode() && b.status != 0: // Atlas's, even with a field that it has added
-		return false
-	case !b.fits() || twoExplanations:
-		return true
-	case b.oauthCode != "":
-		isOAuth := forToken || b.ErrorDescription != ""
-		return !isOAuth || b.ErrorCode != "" || b.Reason != ""
-	case b.Error != nil:
-		return !b.explainsStatus(status)
-	}
-	ownReason := b.Reason != "" && b.Reason != http.StatusText(status)
-	return ownReason || cmp.Or(b.ErrorCode, b.Detail, b.ErrorDescription) == ""
+// hasAtlasMarks reports whether b looks like an error of Atlas's API. Gateways use some
+// of the same field names, and Atlas may leave out the code, so no single field tells.
+func (b errorBody) hasAtlasMarks(status int) bool {
+	return b.hasKnownCode() || b.explainsStatus(status)
 }
+
+// isAtlas reports whether b counts as Atlas's, for everything but a removal.
+func (b errorBody) isAtlas(status int) bool { return b.hasAtlasMarks(status) && b.Message == nil }
+
+// refusesRemoval reports whether b is Atlas's word on a removal, under a status that rules
+// out any effect. It allows a message, because callers rely on that ErrNotFound.
+func (b errorBody) refusesRemoval(status int) bool { return status/100 == 4 && b.hasAtlasMarks(status) }

@@ -19,7 +19,7 @@ func eachRefusal(t *testing.T, answer roundTripper, check func(*atlasteams.APIEr
 	}
 }
 
-func TestBodyThatIsNotAtlassIsTheDetail(t *testing.T) {
+func TestBodyWithNoExplanationIsTheDetail(t *testing.T) {
 	for name, body := range map[string]string{
 		"an error in words":           `{"error":"Forbidden","message":"blocked by policy"}`,
 		"an error that is an object":  `{"error":{"code":403,"message":"blocked by policy"}}`,
@@ -41,6 +41,12 @@ func TestBodyThatIsNotAtlassIsTheDetail(t *testing.T) {
 		"an envelope's fields":        `{"status":403,"content":null,"message":"blocked by policy"}`,
 		"a list":                      `["blocked by policy"]`,
 		"text after an object":        `{"errorCode":"POLICY"} blocked by policy`,
+		"a bare OAuth error":          `{"error":"invalid_client"}`,
+		"a bare code":                 `{"errorCode":"X"}`,
+		"a bare code of Atlas's":      `{"errorCode":"ACCESS_FORBIDDEN"}`,
+		"a code and no status":        `{"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden"}`,
+		"Atlas's marks and a message": `{"error":403,"errorCode":"ACCESS_FORBIDDEN","reason":"Forbidden","message":"blocked by policy"}`,
+		"a message that is not text":  `{"error":403,"reason":"Forbidden","message":{"text":"blocked by policy"}}`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, status := range []int{403, 502} {
@@ -53,18 +59,20 @@ func TestBodyThatIsNotAtlassIsTheDetail(t *testing.T) {
 	}
 }
 
-func TestGatewaysOwnDetailIsKeptBesideItsBody(t *testing.T) {
+func TestBodyThatExplainsItselfShowsThatAlone(t *testing.T) {
 	long := strings.Repeat("x", 300)
-	for name, tc := range map[string]struct{ body, detail, says string }{
-		"a message beside it":       {body: `{"detail":"Denied","message":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
-		"beside an OAuth one":       {body: `{"error":"denied","error_description":"Denied","hint":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
-		"beyond the excerpt's end":  {body: `{"type":"` + long + `","detail":"blocked by policy"}`, detail: "blocked by policy", says: "blocked by policy"},
-		"two explanations in a row": {body: `{"detail":"Denied","error_description":"blocked by policy"}`, detail: "Denied", says: "blocked by policy"},
+	for name, tc := range map[string]struct{ body, detail, said string }{
+		"a detail beside a message":     {body: `{"detail":"No.","message":"blocked by policy"}`, detail: "No.", said: "403 Forbidden: No."},
+		"a detail beside a status":      {body: `{"status":403,"error":403,"reason":"Forbidden","detail":"No."}`, detail: "No.", said: "403 Forbidden: No."},
+		"a detail far into the body":    {body: `{"type":"` + long + `","detail":"No."}`, detail: "No.", said: "403 Forbidden: No."},
+		"a detail before a description": {body: `{"detail":"No.","error_description":"blocked by policy"}`, detail: "No.", said: "403 Forbidden: No."},
+		"a description beside a token":  {body: `{"error":"mfa_required","error_description":"No.","mfa_token":"hunter2"}`, detail: "No.", said: "403 mfa_required: No."},
+		"violations beside a message":   {body: `{"badRequestDetail":{"fields":[{"field":"name","description":"too long"}]},"message":"x"}`, said: "403 Forbidden [name: too long]"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachRefusal(t, always(403, tc.body), func(refusal *atlasteams.APIError) {
 				equal(t, "Detail", refusal.Detail, tc.detail)
-				says(t, refusal, tc.says)
+				equal(t, "message", refusal.Error(), "atlasteams: "+refusal.Method+" "+refusal.Path+": "+tc.said)
 			})
 		})
 	}
@@ -77,7 +85,7 @@ func TestAtlassOwnErrorIsNotPrintedRaw(t *testing.T) {
 	}{
 		"no detail":            {status: 403, body: `{"error":403,"errorCode":"ACCESS_FORBIDDEN","reason":"Forbidden","parameters":null}`},
 		"a new code":           {status: 403, body: `{"error":403,"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden","detail":null}`},
-		"a code and no status": {status: 403, body: `{"errorCode":"A_CODE_FROM_THE_FUTURE","reason":"Forbidden"}`},
+		"a status and no code": {status: 403, body: `{"status":403,"error":403,"reason":"Forbidden"}`},
 		"a new field":          {status: 403, body: `{"error":403,"errorCode":"ACCESS_FORBIDDEN","traceId":"1"}`},
 		"every field, no code": {status: 400, body: `{"error":400,"errorCode":null,"reason":"Bad Request","detail":null,"error_description":null,"parameters":[],"badRequestDetail":{"fields":[]}}`},
 		"no code":              {status: 403, body: `{"error":403,"reason":"Forbidden"}`},
@@ -94,9 +102,6 @@ func TestAtlassOwnErrorIsNotPrintedRaw(t *testing.T) {
 			})
 		})
 	}
-
-	_, err := collect(t, stubClient(t, always(401, `{"error":"invalid_client"}`), serviceAccount))
-	equal(t, "Detail of a bare OAuth error", apiError(t, err).Detail, "")
 }
 
 func TestExcerptHoldsNoSecret(t *testing.T) {
@@ -105,7 +110,9 @@ func TestExcerptHoldsNoSecret(t *testing.T) {
 		body   string
 	}{
 		"the client's secret":       {status: 403, body: `{"error":"Forbidden","message":"bad ` + atlastest.ClientSecret + `"}`},
-		"that beside a detail":      {status: 403, body: `{"detail":"No.","message":"bad ` + atlastest.ClientSecret + `"}`},
+		"that in a detail":          {status: 403, body: `{"detail":"bad ` + atlastest.ClientSecret + `","message":"bad ` + atlastest.ClientSecret + `"}`},
+		"a token of another kind":   {status: 403, body: `{"error":"mfa_required","mfa_token":"hunter2"}`},
+		"such a token in a form":    {status: 403, body: `grant_type=exchange&subject_token=hunter2`},
 		"a token beside an error":   {status: 200, body: `{"error":"odd", "access_token": "hunter2"}`},
 		"a token under a failure":   {status: 500, body: `{"refresh_token":"hunter2","id_token":"hunter2"}`},
 		"a token that is cut short": {status: 403, body: `{"error":"odd","access_token":"` + strings.Repeat("hunter2", 99) + `"}`},

@@ -70,15 +70,14 @@ type APIError struct {
 	StatusCode int
 	Code       ErrorCode // empty if the answer has none
 	Reason     string    // the status in words
-	Detail     string    // the body's "detail" or "error_description", or else the start of one that is not Atlas's
+	Detail     string    // the body's "detail" or "error_description", or else its start if it is not in Atlas's form
 	Parameters []any     // the strings and numbers that Detail mentions
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	excerpt              string // the start of a body that says more than its fields do
-	notAtlas             bool   // the body is not in Atlas's words
-	searching, inProject bool   // as in the request
-	unconfirmed          bool   // it answers a removal, and is not a refusal in Atlas's own words
+	notAtlas             bool // the body is not in Atlas's words
+	searching, inProject bool // as in the request
+	unconfirmed          bool // it answers a removal, and is not a refusal in Atlas's own words
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -92,27 +91,27 @@ func newAPIError(r request, resp *http.Response) *APIError {
 	body := parseErrorBody([]byte(text))
 
 	e := &APIError{
-		Method:     r.method,
-		Path:       r.path,
-		StatusCode: resp.StatusCode,
-		Code:       ErrorCode(cmp.Or(body.ErrorCode, body.oauthCode)),
-		Reason:     cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
-		Detail:     cmp.Or(body.Detail, body.ErrorDescription),
-		Parameters: transport.Leading[any](body.Parameters),
-		Fields:     transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
-		RetryAfter: transport.RetryAfter(resp.Header),
-		searching:  r.searching,
-		inProject:  r.inProject,
+		Method:      r.method,
+		Path:        r.path,
+		StatusCode:  resp.StatusCode,
+		Code:        ErrorCode(cmp.Or(body.ErrorCode, body.oauthCode)),
+		Reason:      cmp.Or(body.Reason, http.StatusText(resp.StatusCode)),
+		Detail:      cmp.Or(body.Detail, body.ErrorDescription),
+		Parameters:  transport.Leading[any](body.Parameters),
+		Fields:      transport.Leading[FieldViolation](body.BadRequestDetail.Fields),
+		RetryAfter:  transport.RetryAfter(resp.Header),
+		notAtlas:    !body.isAtlas(resp.StatusCode),
+		searching:   r.searching,
+		inProject:   r.inProject,
+		unconfirmed: r.removing && !body.refusesRemoval(resp.StatusCode),
 	}
-	e.unconfirmed = r.removing && !body.isAtlasRefusal(resp.StatusCode)
 	if e.Code == "" {
 		e.Code = ErrorCode(transport.Redacted(resp, resp.Header.Get("X-Error-Code")))
 	}
-	quoted := body.needsQuoting(resp.StatusCode, r.path == tokenPath)
-	e.notAtlas = quoted || !body.isAtlas(resp.StatusCode)
-	if quoted {
-		e.excerpt = transport.WithoutTokens(oneLine(text, maxExcerpt))
-		e.Detail = cmp.Or(e.Detail, e.excerpt)
+	explained := e.Detail != "" || len(e.Fields) > 0
+	inAtlasForm := !e.notAtlas && body.status != 0 // so its code or reason is all that it has to say
+	if !explained && !inAtlasForm {
+		e.Detail = transport.WithoutTokens(oneLine(text, maxExcerpt))
 	}
 	return e
 }
@@ -123,9 +122,6 @@ func (e *APIError) Error() string {
 	said := fmt.Sprintf("%d %s", e.StatusCode, cmp.Or(string(e.Code), e.Reason))
 	if e.Detail != "" {
 		said += ": " + e.Detail
-	}
-	if e.excerpt != "" && e.excerpt != e.Detail {
-		said += "; the body: " + e.excerpt
 	}
 	for _, f := range e.Fields {
 		if len(said) > maxMessage*utf8.UTFMax {

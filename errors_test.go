@@ -84,7 +84,7 @@ func TestErrorBodies(t *testing.T) {
 		"JSON under another content type": {always(404, `{"errorCode":"X","detail":"Gone."}`, "Content-Type", "text/html"), "404 X: Gone."},
 		"no code":                         {always(404, `{"error":404,"reason":"Nope","detail":null}`), "404 Nope"},
 		"a code in the header only":       {always(404, ``, "X-Error-Code", "X"), "404 X"},
-		"a field of the wrong type":       {always(404, `{"parameters":{},"errorCode":"X"}`), "404 X"},
+		"a field of the wrong type":       {always(404, `{"parameters":{},"errorCode":"X"}`), `404 X: {"parameters":{},"errorCode":"X"}`},
 		"no body":                         {always(502, ``), "502 Bad Gateway"},
 		"HTML":                            {always(502, "<h1>\r\n  Down\x1b[2J</h1>\n"), "502 Bad Gateway: <h1> Down [2J</h1>"},
 		"a long page":                     {always(502, strings.Repeat("é", 9000)), "502 Bad Gateway: " + strings.Repeat("é", 200) + "…"},

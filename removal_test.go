@@ -27,6 +27,7 @@ func TestRemovalIsNotFoundOnlyOnAtlassWord(t *testing.T) {
 		"one with a new code":            {always(404, `{"error":404,"errorCode":"A_CODE_FROM_THE_FUTURE"}`), notFound},
 		"one with no code":               {always(404, `{"error":404,"reason":"Not Found","detail":"No such user."}`), notFound},
 		"one of its codes alone":         {always(404, `{"errorCode":"RESOURCE_NOT_FOUND"}`, "Content-Type", "text/html"), notFound},
+		"that with a message":            {always(404, `{"errorCode":"RESOURCE_NOT_FOUND","message":"gone"}`), notFound},
 		"a gateway's page":               {always(404, `<html>No route</html>`), invalid},
 		"no body":                        {always(404, ``), invalid},
 		"a code in the header only":      {always(404, `<html>`, "X-Error-Code", "RESOURCE_NOT_FOUND"), invalid},

@@ -34,6 +34,9 @@ func TestReadIsNotFoundOnlyOnAtlassWordAboutTheOrganization(t *testing.T) {
 		"an invalid ID":                {fault: atlastest.Fault{Code: "INVALID_ORG_ID"}, isNotFound: true},
 		"a new code about it":          {fault: atlastest.Fault{Code: "ORG_WAS_DELETED"}, isNotFound: true},
 		"the general code":             {fault: atlastest.Fault{Code: atlasteams.CodeResourceNotFound}, isNotFound: true},
+		"a status beside the code":     {fault: atlastest.Fault{Body: `{"status":404,"error":404,"errorCode":"ORG_WAS_DELETED"}`}, isNotFound: true},
+		"a known code by itself":       {fault: atlastest.Fault{Body: `{"errorCode":"ORG_NOT_FOUND"}`}, isNotFound: true},
+		"Atlas's marks and a message":  {fault: atlastest.Fault{Body: `{"error":404,"errorCode":"RESOURCE_NOT_FOUND","reason":"Not Found","message":"no route"}`}},
 		"a code about a project":       {fault: atlastest.Fault{Code: "INVALID_ATLAS_GROUP"}},
 		"a code about a team":          {fault: atlastest.Fault{Code: atlasteams.CodeTeamNotFound}},
 		"a code about a user in it":    {fault: atlastest.Fault{Code: atlasteams.CodeUserNotInOrg}},
@@ -88,12 +91,14 @@ func TestIncompleteSaysWhatTheFirstRefusalSaid(t *testing.T) {
 	atlas := atlastest.Fault{Status: 403}
 	page := atlastest.Fault{Status: 403, Body: "<html>\nblocked by policy</html>"}
 	message := atlastest.Fault{Status: 403, Body: `{"error":{"message":"blocked by policy"}}`}
+	enveloped := atlastest.Fault{Status: 403, Body: `{"status":403,"error":403,"reason":"Forbidden","detail":"No."}`}
 	for name, tc := range map[string]struct {
 		faults      []atlastest.Fault // one for each project
 		users       string            // replaces the list of users, if set
 		says, omits []string
 	}{
 		"Atlas refuses":        {faults: []atlastest.Fault{atlas}, says: []string{`403 "ACCESS_FORBIDDEN"`, "injected by atlastest", role}, omits: []string{gateway}},
+		"Atlas adds a status":  {faults: []atlastest.Fault{enveloped}, says: []string{"403 Forbidden: No.", role}, omits: []string{gateway, "{"}},
 		"a gateway's page":     {faults: []atlastest.Fault{page}, says: []string{"blocked by policy", gateway}, omits: []string{role, `""`, "\n"}},
 		"a gateway's JSON":     {faults: []atlastest.Fault{message}, says: []string{"blocked by policy", gateway}, omits: []string{role, `""`}},
 		"a gateway twice":      {faults: []atlastest.Fault{page, message}, says: []string{"<html>", gateway}, omits: []string{role, "message"}},

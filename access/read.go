@@ -25,7 +25,7 @@ const readTries = 3
 // could not see and carrying any [*atlasteams.APIError] that refused a project.
 // A failure of the credentials or of the way to Atlas is returned as it is.
 //
-// The error matches [atlasteams.ErrNotFound] only for an answer in Atlas's own form, with
+// The error matches [atlasteams.ErrNotFound] only for an answer that is Atlas's own, with
 // a code about the whole organization or the general [atlasteams.CodeResourceNotFound].
 // Any other 404, such as a gateway's page, is left for [errors.As] to find.
 //

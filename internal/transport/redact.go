@@ -39,8 +39,8 @@ func Redacted(resp *http.Response, text string) string {
 	return blank(text, resp.Body.(*memoryBody).secrets)
 }
 
-// tokenValue matches a secret field of OAuth's, in JSON or a form, to its end or the text's.
-var tokenValue = regexp.MustCompile(`((?:(?:access|refresh|id)_token|client_secret)(?:" ?: ?"|=))[^"& ]+`)
+// tokenValue matches a client_secret or any …_token field, in JSON or a form, to its end or the text's.
+var tokenValue = regexp.MustCompile(`((?:_token|client_secret)(?:" ?: ?"|=))[^"& ]+`)
 
 // WithoutTokens blanks, in one line of a body, the secrets that only their names
 // give away. A token that comes with a failure was never the client's to know.
