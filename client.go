@@ -16,6 +16,7 @@ type Client struct {
 	baseURL          string
 	version          string
 	envelope, pretty bool
+	envToken         bool // it signs in with the token in tokenVariable
 	logger           *slog.Logger
 	sunsetWarning    sync.Once
 
@@ -39,6 +40,7 @@ func NewClient(opts ...Option) (*Client, error) {
 		version:  cfg.version,
 		envelope: cfg.envelope,
 		pretty:   cfg.pretty,
+		envToken: cfg.auth.secretName == tokenVariable,
 		logger:   cfg.logger,
 	}
 	c.assemble(cfg)

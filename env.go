@@ -13,7 +13,7 @@ import (
 // dropped, and so is one matching pair of double or single quotes. A variable that
 // is then empty counts as not set. Credentials are the first of these that is set:
 //
-//  1. ACCESS_TOKEN
+//  1. ACCESS_TOKEN, without any leading "Bearer " in any case. It is never renewed
 //  2. CLIENT_ID with CLIENT_SECRET
 //  3. PUBLIC_API_KEY with PRIVATE_API_KEY
 //  4. PUBLIC_KEY with PRIVATE_KEY
@@ -37,6 +37,7 @@ const (
 	governmentBaseURL = "https://cloud.mongodbgov.com"
 
 	// Where each kind of credentials goes, for errors to say.
+	tokenVariable    = envPrefix + "ACCESS_TOKEN"
 	accountVariables = envPrefix + "CLIENT_ID and " + envPrefix + "CLIENT_SECRET"
 	keyVariables     = envPrefix + "PUBLIC_API_KEY and " + envPrefix + "PRIVATE_API_KEY"
 )
@@ -72,6 +73,15 @@ func serviceBaseURL(service string) (string, error) {
 	return defaultBaseURL, nil
 }
 
+func (cfg *config) useEnvToken(token string) error {
+	if scheme, rest, found := strings.Cut(token, " "); found && strings.EqualFold(scheme, "Bearer") {
+		token = strings.TrimLeft(rest, " ") // it was copied from a header
+	}
+	source := oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token})
+	auth := credentials{kind: authTokenSource, secretName: tokenVariable, source: source}
+	return cmp.Or(checkHeaderText(tokenVariable, token), cfg.setAuth(auth))
+}
+
 func (cfg *config) readEnv() (err error) {
 	for _, name := range []string{"BASE_URL", "OPS_MANAGER_URL"} {
 		if value := getenv(name); value != "" && cfg.baseURL == "" {
@@ -89,8 +99,7 @@ func (cfg *config) readEnv() (err error) {
 		return nil
 	}
 	if token := getenv("ACCESS_TOKEN"); token != "" {
-		return cmp.Or(checkHeaderText(envPrefix+"ACCESS_TOKEN", token),
-			WithTokenSource(oauth2.StaticTokenSource(&oauth2.Token{AccessToken: token}))(cfg))
+		return cfg.useEnvToken(token)
 	}
 	for _, pair := range []struct {
 		kind       authKind

@@ -72,6 +72,8 @@ const (
 		"Organization Member to read, Organization Owner to write"
 	cureProjectRole = "give the service account or key a role in this project: " +
 		"Project Read Only to read, Project Access Manager to write"
+	cureEnvToken = "the token in " + tokenVariable + " was used, and may have expired; " +
+		"renew it, or unset the variable to use other credentials"
 )
 
 // The meanings that several codes or statuses share.
@@ -253,6 +255,8 @@ func (e *APIError) meaning() meaning {
 	case m.lacksRole:
 		m.concerns = blame.Everything
 		m.cure = cureOrgRole
+	case e.envToken && errors.Is(m.sentinel, ErrUnauthorized):
+		m.cure = cureEnvToken
 	case m.cure == "" && e.RetryAfter > 0:
 		m.cure = "retry after " + e.RetryAfter.String()
 	}

@@ -75,9 +75,9 @@ type APIError struct {
 	Fields     []FieldViolation
 	RetryAfter time.Duration // the wait that Atlas asked for, or 0
 
-	notAtlas             bool // the body is not in Atlas's words
-	searching, inProject bool // as in the request
-	unconfirmed          bool // it answers a removal, and is not a refusal in Atlas's own words
+	notAtlas                       bool // the body is not in Atlas's words
+	searching, inProject, envToken bool // as in the request
+	unconfirmed                    bool // it answers a removal, and is not a refusal in Atlas's own words
 }
 
 // FieldViolation is one thing that is wrong with a request's body.
@@ -103,6 +103,7 @@ func newAPIError(r request, resp *http.Response) *APIError {
 		notAtlas:    !body.isAtlas(resp.StatusCode),
 		searching:   r.searching,
 		inProject:   r.inProject,
+		envToken:    r.envToken,
 		unconfirmed: r.removing && !body.refusesRemoval(resp.StatusCode),
 	}
 	if e.Code == "" {

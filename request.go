@@ -29,6 +29,7 @@ type request struct {
 	searching  bool   // it reads a list to find one item, so a 404 does not mean that the item is gone
 	inProject  bool   // it needs a role in a project, not in an organization
 	removing   bool   // callers take its ErrNotFound for success, so that must be Atlas's own word
+	envToken   bool   // as in the Client that sends it
 }
 
 func orgRequest(method, orgID, suffix string) request {
@@ -81,6 +82,7 @@ func (c *Client) do(ctx context.Context, r request, decode decoder) error {
 	if err := c.check(r); err != nil {
 		return err
 	}
+	r.envToken = c.envToken
 	req, err := c.newRequest(ctx, r)
 	if err != nil {
 		return r.errorf("%w: %w", ErrInvalidArgument, err)
