@@ -112,6 +112,9 @@ func WithTokenSource(source oauth2.TokenSource) Option {
 // WithBaseURL replaces https://cloud.mongodb.com, for token requests too.
 // Atlas for Government is https://cloud.mongodbgov.com. The URL must be https
 // unless its host is loopback, and may have a path prefix.
+//
+// An API key's digest covers the path, so behind a gateway that strips the prefix a good key
+// may get a 401: whether Atlas checks the path is unknown. A service account works there.
 func WithBaseURL(baseURL string) Option {
 	return func(cfg *config) (err error) {
 		cfg.baseURL, err = parseBaseURL("the base URL", baseURL)
@@ -124,8 +127,9 @@ func WithBaseURL(baseURL string) Option {
 // Its CheckRedirect and Jar are not used: redirects are never followed.
 // The client is not changed, and nil means the default.
 //
-// A Transport that wraps net/http's must check a request's GetBody before calling it.
-// It is nil, so that nothing can resend a write or a token request.
+// Pass no client that retries by itself, as retryablehttp's StandardClient does, or a
+// write can be sent twice. A Transport that wraps net/http's must check a request's GetBody
+// before calling it. It is nil, so that net/http cannot resend a write or a token request.
 //
 // The client's own transport pings an HTTP/2 connection that has been silent for 15 s.
 // Have yours do the same, or a connection that died quietly is reused call after call.

@@ -32,6 +32,9 @@ const offboardRounds = 2
 //
 // It ends a membership, which is not all of a person's access:
 //
+//   - If the directory still lists them, the next teamsync with Invite invites them
+//     back into their teams, with those teams' roles, and returns nil. SkipDeclined
+//     does not help. Take them out of the directory first.
 //   - Under single sign-on, Atlas gives roles at each sign-in, so it follows that
 //     they can come back. Disable them at the identity provider first.
 //   - Database users, API keys and service accounts stay.
