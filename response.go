@@ -19,7 +19,6 @@ func (r request) failure(ctx context.Context, resp *http.Response, err error) er
 		return nil
 	}
 	var tokenErr *transport.TokenError
-	var tokenWait *transport.TokenWaitError
 	var late *transport.OutOfTimeError
 	pastDeadline := errors.Is(ctx.Err(), context.DeadlineExceeded)
 	switch {
@@ -28,15 +27,24 @@ func (r request) failure(ctx context.Context, resp *http.Response, err error) er
 	case errors.As(err, &late):
 		refusal := r.failure(ctx, late.Response, late.Err)
 		return fmt.Errorf("%w; no time to wait for a retry: %w", refusal, context.DeadlineExceeded)
-	case pastDeadline && errors.As(err, &tokenWait) && tokenWait.Last != nil:
-		cause := r.failure(context.WithoutCancel(ctx), nil, tokenWait.Last)
-		return fmt.Errorf("%w; %w", cause, withContextErrors(ctx, err))
+	case pastDeadline && errors.As(err, new(*transport.InterruptedError)):
+		return r.withLastFailures(ctx, err)
 	case errors.As(err, &tokenErr) && tokenErr.Response != nil:
 		return newAPIError(request{method: http.MethodPost, path: tokenPath}, tokenErr.Response)
 	case errors.As(err, new(transport.BadAnswerError)):
 		err = fmt.Errorf("%w: %w", ErrInvalidResponse, err)
 	}
 	return r.errorf("%w", withContextErrors(ctx, err))
+}
+
+// withLastFailures makes the error of a deadline match the failures that came before it.
+func (r request) withLastFailures(ctx context.Context, err error) error {
+	var interrupted *transport.InterruptedError
+	if !errors.As(err, &interrupted) {
+		return withContextErrors(ctx, err)
+	}
+	last := r.failure(context.WithoutCancel(ctx), interrupted.LastResponse, interrupted.LastErr)
+	return fmt.Errorf("%w; %w", last, r.withLastFailures(ctx, interrupted.Err))
 }
 
 // withContextErrors makes err match the error of a context that has ended, and

@@ -1,6 +1,7 @@
 package teamsync_test
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -26,6 +27,24 @@ func TestOutageStopsKeepGoing(t *testing.T) {
 	says(t, err, "stopped after 3 writes in a row")
 	equal(t, "at most those in flight, and two that began meanwhile", w.writes() <= 10, true)
 	equal(t, "unknown and not done", []int{len(result.Unknown), len(result.NotDone)}, []int{w.writes(), 600 - w.writes()})
+}
+
+// A read-back that gave up before the deadline would let the run send more writes into the outage.
+func TestDeadlineDuringAnOutageLeavesOneWriteInDoubt(t *testing.T) {
+	w := newWorld(t, people("a"), crowd(0, 6))
+	synctest.Test(t, func(t *testing.T) {
+		w.client = w.Client(atlasteams.WithRetry(atlasteams.RetryPolicy{MaxRetries: 4}), atlasteams.WithHTTPClient(&http.Client{Transport: toAtlas}))
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
+		defer cancel()
+		plan, err := teamsync.NewPlan(ctx, w.client, w.org, w.team, append(crowd(0, 6), people("a")...), &teamsync.Options{KeepGoing: true})
+		is(t, err, nil)
+		w.Inject(atlastest.Fault{Status: 503, Times: -1})
+		result, err := plan.Apply(ctx)
+		is(t, err, context.DeadlineExceeded)
+		is(t, err, atlasteams.ErrServer)
+		equal(t, "outcome", outcome(result), " | +u001 +u002 +u003 +u004 +u005 | +u000")
+		equal(t, "writes", w.writes(), 1)
+	})
 }
 
 func TestOnlyThreeSilencesInARowStopKeepGoing(t *testing.T) {

@@ -15,12 +15,14 @@ import (
 
 // An outcome is what [Retry] needs to know about one attempt.
 type outcome struct {
+	resp       *http.Response // the answer, or the token endpoint's refusal
+	err        error
 	summary    slog.Attr
 	transient  bool // another attempt may fare better
 	noEffect   bool // so even a write may go again
+	cutOff     bool // the call's context ended before an answer came
 	throttled  bool
 	retryAfter time.Duration
-	tokenErr   *TokenError // set if the attempt got no token
 }
 
 func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
@@ -29,23 +31,27 @@ func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
 		resp = tokenErr.Response
 	}
 	if resp == nil {
+		passing := transientError(err)
+		ended := ctx.Err() != nil
 		return outcome{
+			err:       err,
 			summary:   slog.String("error", withoutAddresses(err.Error())),
-			transient: transientError(err) && ctx.Err() == nil,
+			transient: passing && !ended,
 			noEffect:  Unsent(err),
-			tokenErr:  tokenErr,
+			cutOff:    passing && ended,
 		}
 	}
 	throttled := resp.StatusCode == http.StatusTooManyRequests
 	serverFailed := resp.StatusCode/100 == 5 && resp.StatusCode != http.StatusNotImplemented
 	gatewayTimedOut := resp.StatusCode == http.StatusRequestTimeout // Atlas documents no 408
 	return outcome{
+		resp:       resp,
+		err:        err,
 		summary:    slog.Int("status", resp.StatusCode),
 		transient:  throttled || serverFailed || gatewayTimedOut,
 		noEffect:   throttled || Unsent(err),
 		throttled:  throttled,
 		retryAfter: RetryAfter(resp.Header),
-		tokenErr:   tokenErr,
 	}
 }
 

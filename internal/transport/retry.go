@@ -3,6 +3,7 @@ package transport
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"math"
@@ -52,22 +53,16 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 			ErrorHandler:   retryablehttp.PassthroughErrorHandler,
 		}).Do(retryable)
 		switch {
-		case c.waitingAfter != nil:
-			return nil, unsentError{error: interruptedWait(err, c.waitingAfter)}
+		case c.waiting:
+			err = fmt.Errorf("%w while waiting to retry after %s", err, c.failed.summary)
+			return nil, unsentError{error: c.withLastFailure(err)}
+		case c.cutOff:
+			return nil, c.withLastFailure(withoutURL(err))
 		case c.outOfTime:
 			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: withoutURL(err)}}
 		}
 		return resp, withoutURL(err)
 	})
-}
-
-// interruptedWait describes a context that ended between two attempts.
-func interruptedWait(contextErr error, last *outcome) error {
-	err := fmt.Errorf("%w while waiting to retry after %s", contextErr, last.summary)
-	if last.tokenErr != nil {
-		return &TokenWaitError{Err: err, Last: last.tokenErr}
-	}
-	return err
 }
 
 // A call is the state of one request across its attempts.
@@ -81,20 +76,24 @@ type call struct {
 	attemptBegan time.Time
 	pollUntil    time.Time // zero until the first 429 that is polled
 	wait         time.Duration
-	waitingAfter *outcome // between attempts, how the last one failed
+	failed       *outcome // the last attempt that was to be retried
+	waiting      bool     // between attempts
+	cutOff       bool     // the context ended inside an attempt that surely changed nothing
 	outOfTime    bool
 }
 
 func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 	c.attempts++
 	c.attemptBegan = time.Now()
-	c.waitingAfter = nil
+	c.waiting = false
 }
 
 // check decides whether to try again, and sets how long to wait first.
 func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
 	last := newOutcome(ctx, resp, withoutURL(err))
 	c.log(ctx, slog.LevelDebug, "atlas attempt", last.summary, slog.Duration("duration", time.Since(c.attemptBegan)))
+	// A write in doubt must not match an earlier 429, which would invite sending it again.
+	c.cutOff = last.cutOff && c.changedNothing(last)
 	if !last.transient {
 		return false, nil
 	}
@@ -107,7 +106,8 @@ func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool,
 		c.outOfTime = last.retryAfter == 0 // otherwise the answer itself says why it was not retried
 		return false, nil
 	}
-	c.waitingAfter = &last
+	c.failed = &last
+	c.waiting = true
 	c.log(ctx, slog.LevelInfo, "atlas retry wait", last.summary, slog.Duration("wait", c.wait))
 	return true, nil
 }
@@ -132,7 +132,23 @@ func (c *call) mayRepeat(last outcome) bool {
 	if !c.RepeatUntil.IsZero() {
 		return c.wait < time.Until(c.RepeatUntil)
 	}
+	return c.changedNothing(last)
+}
+
+func (c *call) changedNothing(last outcome) bool {
 	return c.req.Method == http.MethodGet || last.noEffect
+}
+
+// withLastFailure adds the last failed attempt to err, if the deadline ended the call.
+func (c *call) withLastFailure(err error) error {
+	if c.failed == nil || !errors.Is(c.req.Context().Err(), context.DeadlineExceeded) {
+		return err
+	}
+	gotNoToken := errors.As(c.failed.err, new(*TokenError))
+	if gotNoToken && errors.As(err, new(*InterruptedError)) {
+		return err // it has that failure already, or the token's next one
+	}
+	return &InterruptedError{Err: err, LastResponse: c.failed.resp, LastErr: c.failed.err}
 }
 
 func hasTime(ctx context.Context, wait time.Duration) bool {

@@ -45,16 +45,3 @@ func newTokenError(err error) *TokenError {
 func isNetworkError(err error) bool {
 	return errors.As(err, new(*url.Error)) || errors.As(err, new(*net.OpError)) || errors.As(err, new(*net.DNSError))
 }
-
-// TokenWaitError reports a context that ended while its call waited for a token,
-// or for another try at one.
-type TokenWaitError struct {
-	Err error // the context's error, and what the call was waiting for
-	// Last is how the latest token request failed, if one did. It is not unwrapped,
-	// because [Retry] must not take it for the outcome of this attempt.
-	Last *TokenError
-}
-
-func (e *TokenWaitError) Error() string { return e.Err.Error() }
-
-func (e *TokenWaitError) Unwrap() error { return e.Err }

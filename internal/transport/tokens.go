@@ -125,7 +125,11 @@ func (t *Tokens) leave(r *renewal) {
 
 // waitError is for a call whose context has ended. The caller holds t.mu.
 func (t *Tokens) waitError(ctx context.Context) error {
-	return &TokenWaitError{Err: fmt.Errorf("%w while waiting for a token", ctx.Err()), Last: t.pace.recentFailure()}
+	err := fmt.Errorf("%w while waiting for a token", ctx.Err())
+	if failure := t.pace.recentFailure(); failure != nil {
+		return &InterruptedError{Err: err, LastErr: failure}
+	}
+	return err
 }
 
 func (t *Tokens) renew(ctx context.Context, r *renewal) {
