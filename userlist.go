@@ -1,14 +1,22 @@
 package atlasteams
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/atlasteams/atlasteams/internal/address"
+)
 
 // ListTeamUsersOptions narrows [Client.ListTeamUsers]. The filters need API
-// version 2025-02-19 or later.
+// version 2025-02-19 or later. An empty Username or UserID is no filter, and
+// lists everyone.
 type ListTeamUsersOptions struct {
 	// ItemsPerPage is 1 to 500. 0 means 500, which holds any team.
 	ItemsPerPage int
 	// Username keeps the user with this email address. Atlas does not say
 	// whether it matches exactly or minds case, so check what comes back.
+	// Surrounding space, byte-order marks and zero-width spaces are dropped,
+	// unless it holds nothing else.
 	Username string
 	// UserID keeps the user with this ID.
 	UserID string
@@ -46,7 +54,9 @@ func (c *Client) listUsers(r request, orgID string, opts ListTeamUsersOptions) *
 		p.req.query["orgMembershipStatuses"] = distinct(wanted)
 		p.narrowed = !slices.Contains(opts.Statuses, StatusActive) || !slices.Contains(opts.Statuses, StatusPending)
 	}
-	return p.filter("username", opts.Username).filter("userId", opts.UserID)
+	// A blank is sent as it is. Trimmed, it would be no filter, and list everyone.
+	username := cmp.Or(address.Trim(opts.Username), opts.Username)
+	return p.filter("username", username).filter("userId", opts.UserID)
 }
 
 // userDecoder decodes a page of users in the shape of the version that was served.

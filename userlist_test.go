@@ -52,6 +52,36 @@ func TestListTeamUsersFilters(t *testing.T) {
 	}
 }
 
+func TestUsernameFilterIsTrimmed(t *testing.T) {
+	const ana = "ana@example.com"
+	w := newWorld(t, 0, serviceAccount)
+	team := w.AddTeam(w.org, "data", ana, "bob@example.com")
+	for name, tc := range map[string]struct {
+		given, sent, found string
+	}{
+		"a line ending is dropped":       {given: ana + "\r", sent: ana, found: ana},
+		"surrounding space is dropped":   {given: " " + ana + "\t", sent: ana, found: ana},
+		"invisible marks are dropped":    {given: "\ufeffana\u200b@example.com", sent: ana, found: ana},
+		"part of an address is sent":     {given: " ana ", sent: "ana"},
+		"space alone is still a filter":  {given: " \r\n", sent: " \r\n"},
+		"a mark alone is still a filter": {given: "\ufeff", sent: "\ufeff"},
+		"an empty one lists everyone":    {found: ana + " bob@example.com"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			for _, pager := range []*atlasteams.Pager[atlasteams.TeamUser]{
+				w.client.ListTeamUsers(w.org, team, &listOptions{Username: tc.given}),
+				w.client.ListOrgUsers(w.org, &atlasteams.ListOrgUsersOptions{Username: tc.given}),
+			} {
+				w.ResetRequests()
+				users, err := pager.Collect(t.Context())
+				noError(t, err)
+				equal(t, "sent", w.calls()[0].Query.Get("username"), tc.sent)
+				equal(t, "found", strings.Join(usernames(users), " "), tc.found)
+			}
+		})
+	}
+}
+
 func TestRequestsForAnOrganizationAtItsLimit(t *testing.T) {
 	for name, tc := range map[string]struct {
 		users, lapsed int
