@@ -122,6 +122,7 @@ func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error 
 // InviteOrgUser has Atlas email someone an invitation, and returns them as a
 // pending user. It replaces an invitation that expired or was rejected. For
 // someone who is pending or active, the error matches [ErrConflict].
+// Repeated team IDs and roles are dropped.
 //
 // A federated organization differs. Atlas's manual says that inviting someone whose
 // domain is mapped to its identity provider makes them active at once, even if an
@@ -131,9 +132,21 @@ func (c *Client) RemoveOrgUser(ctx context.Context, orgID, userID string) error 
 // Reference: https://www.mongodb.com/docs/api/doc/atlas-admin-api-v2/operation/operation-createorguser
 func (c *Client) InviteOrgUser(ctx context.Context, orgID string, invitation Invitation) (*OrgUser, error) {
 	r := orgRequest(http.MethodPost, orgID, "/users")
-	r.body = invitation
+	r.body = invitation.withoutRepeats()
 	r.newFeature = "InviteOrgUser"
 	return one[OrgUser](ctx, c, r.checked(invitation.check()))
+}
+
+// withoutRepeats returns a copy, and leaves the caller's slices as they are.
+func (inv Invitation) withoutRepeats() Invitation {
+	inv.TeamIDs = distinct(inv.TeamIDs)
+	inv.Roles.OrgRoles = distinct(inv.Roles.OrgRoles)
+	projects := slices.Clone(inv.Roles.GroupRoleAssignments)
+	for i, project := range projects {
+		projects[i].GroupRoles = distinct(project.GroupRoles)
+	}
+	inv.Roles.GroupRoleAssignments = projects
+	return inv
 }
 
 func (inv Invitation) check() error {

@@ -42,6 +42,30 @@ func TestInviteOrgUser(t *testing.T) {
 	})
 }
 
+func TestInvitationIsSentWithoutRepeats(t *testing.T) {
+	w := newWorld(t, 0, serviceAccount)
+	data, prod, staging := w.AddTeam(w.org, "data"), w.addProject("prod"), w.addProject("staging")
+	withRepeats := func() atlasteams.Invitation {
+		return atlasteams.Invitation{
+			Username: "z@x.test",
+			TeamIDs:  []string{data, data, w.team, data},
+			Roles: atlasteams.Roles{
+				OrgRoles: []atlasteams.OrgRole{"ORG_READ_ONLY", "ORG_READ_ONLY", "ORG_MEMBER"},
+				GroupRoleAssignments: []atlasteams.GroupRoleAssignment{
+					{GroupID: prod, GroupRoles: []atlasteams.GroupRole{"GROUP_READ_ONLY", "GROUP_READ_ONLY", "GROUP_OWNER"}},
+					{GroupID: staging, GroupRoles: []atlasteams.GroupRole{}},
+				},
+			},
+		}
+	}
+	given := withRepeats()
+	noError(t, errorOf(w.client.InviteOrgUser(t.Context(), w.org, given)))
+	equal(t, "body", w.calls()[0].Body, `{"username":"z@x.test","roles":{"orgRoles":["ORG_READ_ONLY","ORG_MEMBER"],"groupRoleAssignments":[`+
+		`{"groupId":"`+prod+`","groupRoles":["GROUP_READ_ONLY","GROUP_OWNER"]},{"groupId":"`+staging+`","groupRoles":[]}]},`+
+		`"teamIds":["`+data+`","`+w.team+`"]}`)
+	equal(t, "the caller's invitation", given, withRepeats())
+}
+
 func TestGetOrgUserByName(t *testing.T) {
 	user := func(id, username, status string) string {
 		return fmt.Sprintf(`{"id":%q,"username":%q,"orgMembershipStatus":%q}`, id, username, status)

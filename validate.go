@@ -66,7 +66,8 @@ func checkRoles(roles []GroupRole) error {
 }
 
 // distinct drops repeats, which Atlas's schemas forbid, and keeps the order.
-func distinct[T ~string](values []T) (first []T) {
+func distinct[T ~string](values []T) []T {
+	first := slices.Clone(values)[:0] // nil only if values is, which JSON tells apart
 	for _, value := range values {
 		if !slices.Contains(first, value) {
 			first = append(first, value)
