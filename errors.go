@@ -25,7 +25,8 @@ var (
 	// ErrForbidden is a 403, or a 401 that blames a missing role, such as
 	// [CodeNotOrgOwner].
 	ErrForbidden = blame.Sentinel("forbidden")
-	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject].
+	// ErrNotFound is a 404, except [CodeCannotDeleteTeamAssignedToProject]. It may
+	// be about the organization, or a gateway's, so check [APIError.Code] where that matters.
 	// From a call that removes or deletes, it is always Atlas's own word: never
 	// a gateway's 404, and never together with [ErrOutcomeUnknown].
 	ErrNotFound = blame.Sentinel("not found")

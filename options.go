@@ -125,7 +125,8 @@ func WithBaseURL(baseURL string) Option {
 // WithHTTPClient sends every request, token requests included, through
 // client's Transport. Its Timeout, if set, stands in for [WithAttemptTimeout].
 // Its CheckRedirect and Jar are not used: redirects are never followed.
-// The client is not changed, and nil means the default.
+// The client is not changed, and nil means the default. That is a transport of the
+// client's own, which a mock of [http.DefaultTransport] does not catch, so pass a mock here.
 //
 // Pass no client that retries by itself, as retryablehttp's StandardClient does, or a
 // write can be sent twice. A Transport that wraps net/http's must check a request's GetBody

@@ -24,6 +24,7 @@ type Grant struct {
 
 // Report is an organization as [Read] found it. It is safe for concurrent use.
 // Its own JSON is {}, so to save one, marshal slices.Collect(report.Grants()).
+// Each grant holds the whole user, with their mobile number.
 type Report struct {
 	people []person
 }

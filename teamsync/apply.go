@@ -30,7 +30,8 @@ type Result struct {
 //
 //   - Nobody who is wanted or in [Options.Keep] is removed.
 //   - A team with none of its wanted people loses nobody, except one member to
-//     make room once Atlas says that it is full.
+//     make room once Atlas says that it is full. This goes by the team as the plan
+//     read it: if its one wanted member has left since, the others are still removed.
 //   - A write that may have happened is not sent again by this call. It reads the
 //     team back to look for the change.
 //   - The Result is true, and the error is nil only if everything is done and

@@ -39,11 +39,12 @@ func Redacted(resp *http.Response, text string) string {
 	return blank(text, resp.Body.(*memoryBody).secrets)
 }
 
-// tokenValue matches a client_secret or any …_token field, in JSON or a form, to its end or the text's.
+// tokenValue matches a client_secret or …_token field, in JSON or a form, as far as the first
+// space in its value. It misses a name in capitals, and JSON inside a quoted string.
 var tokenValue = regexp.MustCompile(`((?:_token|client_secret)(?:" ?: ?"|=))[^"& ]+`)
 
-// WithoutTokens blanks, in one line of a body, the secrets that only their names
-// give away. A token that comes with a failure was never the client's to know.
+// WithoutTokens blanks, in one line of a body, the secrets that [tokenValue] finds
+// by their names. A token that comes with a failure was never the client's to know.
 func WithoutTokens(line string) string { return tokenValue.ReplaceAllString(line, "${1}[redacted]") }
 
 func credentialsOf(req *http.Request) []string {

@@ -15,7 +15,8 @@ import (
 
 // setSingleUseBody leaves it to [Send] to decide whether a write goes again.
 // Over HTTP/2, net/http would resend it even after a PROTOCOL_ERROR, when the
-// server may have acted, unless its body cannot be rewound.
+// server may have acted, unless its body cannot be rewound. So even a DELETE gets an
+// empty one, which a proxy may pass on as a chunked body that some servers refuse.
 func setSingleUseBody(req *http.Request) (err error) {
 	req.Body = io.NopCloser(http.NoBody)
 	if req.GetBody != nil {
