@@ -20,7 +20,6 @@ type outcome struct {
 	summary    slog.Attr
 	transient  bool // another attempt may fare better
 	noEffect   bool // so even a write may go again
-	cutOff     bool // the call's context ended before an answer came
 	throttled  bool
 	retryAfter time.Duration
 }
@@ -31,14 +30,11 @@ func newOutcome(ctx context.Context, resp *http.Response, err error) outcome {
 		resp = tokenErr.Response
 	}
 	if resp == nil {
-		passing := transientError(err)
-		ended := ctx.Err() != nil
 		return outcome{
 			err:       err,
 			summary:   slog.String("error", withoutAddresses(err.Error())),
-			transient: passing && !ended,
+			transient: transientError(err) && ctx.Err() == nil,
 			noEffect:  Unsent(err),
-			cutOff:    passing && ended,
 		}
 	}
 	throttled := resp.StatusCode == http.StatusTooManyRequests

@@ -52,16 +52,18 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 			Backoff:        func(_, _ time.Duration, _ int, _ *http.Response) time.Duration { return c.wait },
 			ErrorHandler:   retryablehttp.PassthroughErrorHandler,
 		}).Do(retryable)
+		err = withoutURL(err)
 		switch {
 		case c.waiting:
 			err = fmt.Errorf("%w while waiting to retry after %s", err, c.failed.summary)
 			return nil, unsentError{error: c.withLastFailure(err)}
-		case c.cutOff:
-			return nil, c.withLastFailure(withoutURL(err))
 		case c.outOfTime:
-			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: withoutURL(err)}}
+			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: err}}
+		case err != nil && transientError(err) && c.changedNothing(Unsent(err)):
+			// Not for a write in doubt: matching an earlier 429 would invite sending it again.
+			return nil, c.withLastFailure(err)
 		}
-		return resp, withoutURL(err)
+		return resp, err
 	})
 }
 
@@ -78,7 +80,6 @@ type call struct {
 	wait         time.Duration
 	failed       *outcome // the last attempt that was to be retried
 	waiting      bool     // between attempts
-	cutOff       bool     // the context ended inside an attempt that surely changed nothing
 	outOfTime    bool
 }
 
@@ -92,8 +93,6 @@ func (c *call) begin(retryablehttp.Logger, *http.Request, int) {
 func (c *call) check(ctx context.Context, resp *http.Response, err error) (bool, error) {
 	last := newOutcome(ctx, resp, withoutURL(err))
 	c.log(ctx, slog.LevelDebug, "atlas attempt", last.summary, slog.Duration("duration", time.Since(c.attemptBegan)))
-	// A write in doubt must not match an earlier 429, which would invite sending it again.
-	c.cutOff = last.cutOff && c.changedNothing(last)
 	if !last.transient {
 		return false, nil
 	}
@@ -132,11 +131,11 @@ func (c *call) mayRepeat(last outcome) bool {
 	if !c.RepeatUntil.IsZero() {
 		return c.wait < time.Until(c.RepeatUntil)
 	}
-	return c.changedNothing(last)
+	return c.changedNothing(last.noEffect)
 }
 
-func (c *call) changedNothing(last outcome) bool {
-	return c.req.Method == http.MethodGet || last.noEffect
+func (c *call) changedNothing(noEffect bool) bool {
+	return c.req.Method == http.MethodGet || noEffect
 }
 
 // withLastFailure adds the last failed attempt to err, if the deadline ended the call.
