@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httptrace"
 	"strings"
@@ -27,7 +26,6 @@ const (
 var (
 	errTooSlow = errors.New("too slow")
 	outage     = always(500, `{"error":500,"errorCode":"UNEXPECTED_ERROR","detail":"Try later."}`)
-	noRoute    = failing(&net.OpError{Op: "dial", Err: errNoRoute})
 	aToken     = always(200, `{"access_token":"the-access-token"}`)
 )
 

@@ -33,6 +33,7 @@ type tokenFault struct {
 
 var (
 	errNoRoute    = errors.New("no route to host")
+	noRoute       = failing(&net.OpError{Op: "dial", Err: errNoRoute})
 	expiredSecret = tokenFault{answer: always(401, `{"error":"invalid_client"}`), cause: atlasteams.ErrUnauthorized}
 	tokenFaults   = map[string]tokenFault{
 		"an expired secret": expiredSecret,
@@ -41,7 +42,7 @@ var (
 		"a named wait":      {answer: always(429, "", "Retry-After", "1"), cause: atlasteams.ErrRateLimited},
 		"too many tokens":   {answer: always(403, `{"error":"access_denied"}`), cause: atlasteams.ErrForbidden},
 		"a gateway's page":  {answer: always(200, "<html>"), cause: atlasteams.ErrInvalidResponse},
-		"no connection":     {answer: failing(&net.OpError{Op: "dial", Err: errNoRoute}), cause: errNoRoute},
+		"no connection":     {answer: noRoute, cause: errNoRoute},
 	}
 )
 
