@@ -2,11 +2,17 @@ package atlasteams_test
 
 import (
 	"context"
+	"crypto/x509"
 	"errors"
+	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptrace"
+	"net/url"
+	"os"
 	"strings"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -66,8 +72,14 @@ func deleteTeam(ctx context.Context, client *atlasteams.Client) error {
 	return client.DeleteTeam(ctx, anOrg, aTeam)
 }
 
-// untilDeadline returns the error of a call that must last until its deadline, and
-// match that and its cause. Call it inside a bubble.
+// netError returns the first net.Error in err, or nil.
+func netError(err error) (first net.Error) {
+	errors.As(err, &first)
+	return first
+}
+
+// untilDeadline returns the error of a call that must last until its deadline, match
+// that and its cause, and have the deadline as its net.Error. Call it inside a bubble.
 func untilDeadline(t *testing.T, deadline time.Duration, call func(context.Context, *atlasteams.Client) error, client *atlasteams.Client) error {
 	t.Helper()
 	ctx, cancel := context.WithTimeoutCause(t.Context(), deadline, errTooSlow)
@@ -77,6 +89,7 @@ func untilDeadline(t *testing.T, deadline time.Duration, call func(context.Conte
 	equal(t, "time taken", time.Since(start), deadline)
 	equal(t, "matches the deadline", errors.Is(err, context.DeadlineExceeded), true)
 	equal(t, "matches its cause", errors.Is(err, errTooSlow), true)
+	equal[error](t, "its net.Error", netError(err), context.DeadlineExceeded)
 	time.Sleep(time.Minute) // for a token request to give up
 	return err
 }
@@ -187,6 +200,127 @@ func TestWhichFailureADeadlineKeeps(t *testing.T) {
 	}
 }
 
+func TestDeadlineIsATimeoutAfterANetworkError(t *testing.T) {
+	for name, failure := range map[string]error{
+		"a refused connection":  &net.OpError{Op: "dial", Err: syscall.ECONNREFUSED},
+		"a reset connection":    &net.OpError{Op: "read", Err: syscall.ECONNRESET},
+		"an unknown host":       &net.DNSError{Err: "no such host", IsNotFound: true},
+		"a dial that timed out": &net.OpError{Op: "dial", Err: os.ErrDeadlineExceeded},
+	} {
+		for request, auth := range map[string]atlasteams.Option{"a read": apiKey, "a token request": serviceAccount} {
+			for where, deadline := range map[string]time.Duration{"in the wait": inTheWait, "in the retry": inTheRetry} {
+				t.Run(name+", of "+request+", "+where, func(t *testing.T) {
+					synctest.Test(t, func(t *testing.T) {
+						client := stubClient(t, firstThen(failing(failure), hang), auth)
+						matches(t, untilDeadline(t, deadline, readTeam, client), failure)
+					})
+				})
+			}
+		}
+	}
+}
+
+// A *url.Error or *net.OpError is a timeout only if the error directly inside it is one.
+func TestDeadlineIsATimeoutThoughTheTransportWrapsIt(t *testing.T) {
+	wrapping := func(req *http.Request) (*http.Response, error) {
+		<-req.Context().Done()
+		return nil, &url.Error{Op: "Get", URL: "/inner", Err: fmt.Errorf("traced: %w", req.Context().Err())}
+	}
+	for name, call := range map[string]func(context.Context, *atlasteams.Client) error{"a read": readTeam, "a write": deleteTeam} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				err := untilDeadline(t, time.Second, call, stubClient(t, wrapping, apiKey))
+				equal(t, "holds the transport's error", errors.As(err, new(*url.Error)), true)
+				equal(t, "times that the deadline is named", strings.Count(err.Error(), "deadline exceeded"), 1)
+			})
+		})
+	}
+}
+
+func TestTransportsOwnTimeoutStaysTheNetError(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		timeout := &net.OpError{Op: "dial", Err: context.DeadlineExceeded}
+		timingOut := func(req *http.Request) (*http.Response, error) {
+			<-req.Context().Done()
+			return nil, timeout
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), inTheRetry)
+		defer cancel()
+		err := readTeam(ctx, stubClient(t, firstThen(noRoute, timingOut), apiKey))
+		equal[error](t, "its net.Error", netError(err), timeout)
+	})
+}
+
+func TestRefusedConnectionIsNoTimeoutWhenRetriesRunOut(t *testing.T) {
+	refused := failing(&net.OpError{Op: "dial", Err: syscall.ECONNREFUSED})
+	for _, auth := range []atlasteams.Option{apiKey, serviceAccount} {
+		synctest.Test(t, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
+			defer cancel()
+			err := readTeam(ctx, stubClient(t, refused, auth))
+			matches(t, err, syscall.ECONNREFUSED)
+			equal(t, "is a timeout", netError(err).Timeout(), false)
+			equal(t, "matches the deadline", errors.Is(err, context.DeadlineExceeded), false)
+		})
+	}
+}
+
+func TestDeadlineIsNamedOnceAndAfterTheFailure(t *testing.T) {
+	const read = "atlasteams: GET /api/atlas/v2/orgs/" + anOrg + "/teams/" + aTeam + "/users: "
+	for name, tc := range map[string]struct {
+		auth     atlasteams.Option
+		deadline time.Duration
+		want     string
+	}{
+		"in the wait": {
+			auth: apiKey, deadline: inTheWait,
+			want: read + "dial: no route to host; context deadline exceeded while waiting to retry after error=dial: no route to host: too slow",
+		},
+		"in the retry": {
+			auth: apiKey, deadline: inTheRetry,
+			want: read + "dial: no route to host; context deadline exceeded: too slow",
+		},
+		"in the wait for a token": {
+			auth: serviceAccount, deadline: inTheRetry,
+			want: read + `getting a token: Post "http://127.0.0.1/api/oauth/token": dial: no route to host; ` +
+				"context deadline exceeded while waiting for a token: too slow",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				err := untilDeadline(t, tc.deadline, readTeam, stubClient(t, firstThen(noRoute, hang), tc.auth))
+				equal(t, "message", err.Error(), tc.want)
+			})
+		})
+	}
+}
+
+func TestFinalFailureAtTheDeadlineReplacesAnEarlierOne(t *testing.T) {
+	tooLarge := func(*http.Request) (*http.Response, error) {
+		resp := respond(200, "")
+		resp.ContentLength = 1 << 30
+		return resp, nil
+	}
+	for name, tc := range map[string]struct {
+		answer roundTripper
+		want   error
+	}{
+		"an answer that is too large":       {answer: tooLarge, want: atlasteams.ErrInvalidResponse},
+		"a certificate that is not trusted": {answer: failing(x509.UnknownAuthorityError{}), want: x509.UnknownAuthorityError{}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				atTheDeadline := func(req *http.Request) (*http.Response, error) {
+					<-req.Context().Done()
+					return tc.answer(req)
+				}
+				client := stubClient(t, firstThen(outage, atTheDeadline), apiKey)
+				matches(t, untilDeadline(t, inTheRetry, readTeam, client), tc.want) // and not ErrServer
+			})
+		})
+	}
+}
+
 func TestDeadlineNamesATokensFailureOnce(t *testing.T) {
 	for _, deadline := range []time.Duration{inTheWait, inTheRetry} {
 		synctest.Test(t, func(t *testing.T) {
@@ -209,6 +343,18 @@ func TestDeadlineKeepsAFailureFromARealConnection(t *testing.T) {
 	})
 }
 
+func TestCancelledWaitUnwrapsToTheContextsError(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithCancel(t.Context())
+		time.AfterFunc(inTheWait, cancel)
+		err := readTeam(ctx, stubClient(t, outage, apiKey))
+		for errors.Unwrap(err) != nil {
+			err = errors.Unwrap(err)
+		}
+		equal(t, "the end of the chain", err, context.Canceled)
+	})
+}
+
 func TestCancelledCallDoesNotMatchAnEarlierFailure(t *testing.T) {
 	for _, auth := range []atlasteams.Option{apiKey, serviceAccount} { // which meets the failure in getting a token
 		for _, failure := range []roundTripper{outage, always(429, ""), noRoute} {
@@ -220,6 +366,7 @@ func TestCancelledCallDoesNotMatchAnEarlierFailure(t *testing.T) {
 					matches(t, err, context.Canceled)
 					equal(t, "holds an *APIError", errors.As(err, new(*atlasteams.APIError)), false)
 					equal(t, "matches the network's error", errors.Is(err, errNoRoute), false)
+					equal(t, "its net.Error", netError(err), nil)
 					time.Sleep(time.Minute) // for a token request to give up
 				})
 			}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"strconv"
 	"strings"
@@ -43,8 +44,11 @@ func (r request) withLastFailures(ctx context.Context, err error) error {
 	if !errors.As(err, &interrupted) {
 		return withContextErrors(ctx, err)
 	}
+	// The context was alive when this failed, so its end is no part of that error.
 	last := r.failure(context.WithoutCancel(ctx), interrupted.LastResponse, interrupted.LastErr)
-	return fmt.Errorf("%w; %w", last, r.withLastFailures(ctx, interrupted.Err))
+	deadline := r.withLastFailures(ctx, interrupted.Err)
+	// The deadline is printed last but wrapped first, so that it is the net.Error that errors.As finds.
+	return fmt.Errorf("%[2]w; %[1]w", deadline, last)
 }
 
 // withContextErrors makes err match the error of a context that has ended, and
@@ -53,13 +57,23 @@ func withContextErrors(ctx context.Context, err error) error {
 	if ctx.Err() == nil {
 		return err
 	}
-	if !errors.Is(err, ctx.Err()) {
+	switch {
+	case !errors.Is(err, ctx.Err()):
 		err = fmt.Errorf("%w: %w", ctx.Err(), err)
+	case isTimeout(ctx.Err()) && !isTimeout(err):
+		// A *url.Error can hold the deadline and deny being a timeout. %.0w wraps without printing.
+		err = fmt.Errorf("%.0w%w", ctx.Err(), err)
 	}
 	if cause := context.Cause(ctx); !errors.Is(err, cause) {
 		err = fmt.Errorf("%w: %w", err, blame.Foreign(cause))
 	}
 	return err
+}
+
+// isTimeout tests for a timeout as callers do.
+func isTimeout(err error) bool {
+	var netErr net.Error
+	return errors.As(err, &netErr) && netErr.Timeout()
 }
 
 // A decoder reads a 2xx answer.

@@ -60,7 +60,9 @@ func Retry(next http.RoundTripper, policy Policy, logger *slog.Logger) http.Roun
 		case c.outOfTime:
 			return nil, unsentError{error: &OutOfTimeError{Response: resp, Err: err}}
 		case err != nil && transientError(err) && c.changedNothing(Unsent(err)):
-			// Not for a write in doubt: matching an earlier 429 would invite sending it again.
+			// transientError keeps a final failure, such as a refused secret or an unusable answer,
+			// as the call's error even if it came as the deadline passed.
+			// A write in doubt is left out too: matching an earlier 429 would invite sending it again.
 			return nil, c.withLastFailure(err)
 		}
 		return resp, err
