@@ -88,6 +88,9 @@ func (cfg *config) readEnv() (err error) {
 			if cfg.baseURL, err = parseBaseURL(envPrefix+name, value); err != nil {
 				return err
 			}
+			if err := checkBasePath(envPrefix+name, cfg.baseURL); err != nil {
+				return err
+			}
 		}
 	}
 	if cfg.baseURL == "" {

@@ -63,6 +63,10 @@ func newConfig(opts []Option) (*config, error) {
 			return nil, err
 		}
 	}
+	// After all the options, so that a base URL that lost to another is not judged.
+	if err := checkBasePath("the base URL", cfg.baseURL); err != nil {
+		return nil, err
+	}
 	if cfg.fromEnv {
 		if err := cfg.readEnv(); err != nil {
 			return nil, err
@@ -111,7 +115,8 @@ func WithTokenSource(source oauth2.TokenSource) Option {
 
 // WithBaseURL replaces https://cloud.mongodb.com, for token requests too.
 // Atlas for Government is https://cloud.mongodbgov.com. The URL must be https
-// unless its host is loopback, and may have a path prefix.
+// unless its host is loopback. A gateway's may have a path prefix. On Atlas's
+// own two hosts, [NewClient] refuses any path, such as an older client's /api/atlas/v1.0.
 //
 // An API key's digest covers the path, so behind a gateway that strips the prefix a good key
 // may get a 401: whether Atlas checks the path is unknown. A service account works there.

@@ -99,9 +99,21 @@ func parseBaseURL(name, raw string) (string, error) {
 	if u.Scheme != "https" && !localHTTP {
 		return "", invalidf("%s must be https, or http on loopback only, to keep credentials private", name)
 	}
-	base := strings.TrimRight(u.String(), "/")
-	if strings.HasSuffix(base, apiRoot) {
-		return "", invalidf("%s must not end in %s, which the client adds", name, apiRoot)
+	return strings.TrimRight(u.String(), "/"), nil
+}
+
+// checkBasePath refuses a path that would send every call astray: Atlas's 404 to a
+// removal reads as "already gone". base is empty or from [parseBaseURL], and is never quoted.
+func checkBasePath(name, base string) error {
+	hostAndPort, path, _ := strings.Cut(strings.TrimPrefix(base, "https://"), "/")
+	host, _, _ := strings.Cut(strings.ToLower(hostAndPort), ":")
+	origin := "https://" + strings.TrimSuffix(host, ".")
+	isAtlas := origin == defaultBaseURL || origin == governmentBaseURL
+	if isAtlas && path != "" {
+		return invalidf("%s must have no path on Atlas's own host; use %s", name, origin)
 	}
-	return base, nil
+	if strings.HasSuffix(base, apiRoot) {
+		return invalidf("%s must not end in %s, which the client adds", name, apiRoot)
+	}
+	return nil
 }
