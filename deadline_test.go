@@ -222,7 +222,7 @@ func TestDeadlineIsATimeoutAfterANetworkError(t *testing.T) {
 
 // A *url.Error or *net.OpError is a timeout only if the error directly inside it is one.
 func TestDeadlineIsATimeoutThoughTheTransportWrapsIt(t *testing.T) {
-	wrapping := func(req *http.Request) (*http.Response, error) {
+	var wrapping roundTripper = func(req *http.Request) (*http.Response, error) {
 		<-req.Context().Done()
 		return nil, &url.Error{Op: "Get", URL: "/inner", Err: fmt.Errorf("traced: %w", req.Context().Err())}
 	}

@@ -44,7 +44,7 @@ func (r request) withLastFailures(ctx context.Context, err error) error {
 	if !errors.As(err, &interrupted) {
 		return withContextErrors(ctx, err)
 	}
-	// The context was alive when this failed, so its end is no part of that error.
+	// Without the context's end, or the message would name the deadline and its cause twice.
 	last := r.failure(context.WithoutCancel(ctx), interrupted.LastResponse, interrupted.LastErr)
 	deadline := r.withLastFailures(ctx, interrupted.Err)
 	// The deadline is printed last but wrapped first, so that it is the net.Error that errors.As finds.
