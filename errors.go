@@ -59,7 +59,8 @@ var (
 	ErrListChanged = blame.Sentinel("the list changed while it was being read")
 	// ErrOutcomeUnknown means that a write may or may not have taken effect, so
 	// it was not sent again. The error matches its cause as well. Read the
-	// state back before repeating the write.
+	// state back before repeating the write. Test for it first: an error from
+	// teamsync's Apply can match both this and [ErrRateLimited].
 	ErrOutcomeUnknown = blame.Sentinel("the write may or may not have taken effect")
 )
 

@@ -241,6 +241,9 @@ func WithRetry(policy RetryPolicy) Option {
 
 // WithAttemptTimeout replaces the 30 s that one attempt may take, from getting
 // a token to reading the last byte. A call's context bounds all its attempts.
+//
+// It also bounds a service account's token request, which calls share. One that hangs
+// holds up every call that needs a new token, so with short deadlines, shorten this too.
 func WithAttemptTimeout(timeout time.Duration) Option {
 	return func(cfg *config) error {
 		if timeout <= 0 {

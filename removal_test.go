@@ -1,7 +1,12 @@
 package atlasteams_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
+	"net/http"
+	"net/http/httptest"
 	"testing"
+	"time"
 
 	"github.com/atlasteams/atlasteams"
 	"github.com/atlasteams/atlasteams/atlastest"
@@ -73,4 +78,47 @@ func TestRemovalInDoubtIsNeverNotFound(t *testing.T) {
 			}
 		}
 	})
+}
+
+// http1Client is the manual's cure for a server that refuses a DELETE's empty body.
+func http1Client() *http.Client {
+	transport := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		Protocols:           new(http.Protocols),
+		TLSHandshakeTimeout: 10 * time.Second,
+		MaxIdleConnsPerHost: 32,
+		IdleConnTimeout:     90 * time.Second,
+	}
+	transport.Protocols.SetHTTP1(true)
+	return &http.Client{Transport: transport}
+}
+
+func TestHTTP1CuresARefusalOfAnEmptyBody(t *testing.T) {
+	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+		if req.ContentLength != 0 {
+			w.WriteHeader(http.StatusUnsupportedMediaType)
+			return
+		}
+		w.WriteHeader(http.StatusNoContent)
+	}))
+	server.EnableHTTP2 = true
+	server.TLS = &tls.Config{NextProtos: []string{"h2", "http/1.1"}}
+	server.StartTLS()
+	defer server.Close()
+	deletesThrough := func(httpClient *http.Client) []error {
+		client := newClient(t, server.URL, apiKey, atlasteams.WithHTTPClient(httpClient))
+		return removals(t, client)[1:] // RemoveTeamUser is a POST
+	}
+
+	for _, err := range deletesThrough(server.Client()) {
+		equal(t, "status over HTTP/2", apiError(t, err).StatusCode, http.StatusUnsupportedMediaType)
+	}
+
+	roots := x509.NewCertPool()
+	roots.AddCert(server.Certificate())
+	cure := http1Client()
+	cure.Transport.(*http.Transport).TLSClientConfig = &tls.Config{RootCAs: roots}
+	for _, err := range deletesThrough(cure) {
+		noError(t, err)
+	}
 }

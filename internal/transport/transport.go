@@ -1,5 +1,9 @@
-// Package transport holds the HTTP layers under the client, one a file. It
-// knows HTTP and nothing of teams.
+// Package transport holds the HTTP layers under the client, and what they rely on.
+// It knows HTTP and nothing of teams.
+//
+// [Tokens] shares and renews tokens, and [Pace] spaces out token requests while they
+// fail. The rules of retrying are in retry.go, outcome.go and backoff.go. [Send],
+// with unprocessed.go, decides whether the server surely did not act on a request.
 package transport
 
 import (
