@@ -59,6 +59,14 @@ func withTokens(tokens, api roundTripper) roundTripper {
 	}
 }
 
+// atTheDeadline holds each request until its context ends, and then gives it to answer.
+func atTheDeadline(answer roundTripper) roundTripper {
+	return func(req *http.Request) (*http.Response, error) {
+		<-req.Context().Done()
+		return answer(req)
+	}
+}
+
 func hangWhileDialing(req *http.Request) (*http.Response, error) {
 	httptrace.ContextClientTrace(req.Context()).GetConn("")
 	return hang(req)
@@ -222,10 +230,8 @@ func TestDeadlineIsATimeoutAfterANetworkError(t *testing.T) {
 
 // A *url.Error or *net.OpError is a timeout only if the error directly inside it is one.
 func TestDeadlineIsATimeoutThoughTheTransportWrapsIt(t *testing.T) {
-	var wrapping roundTripper = func(req *http.Request) (*http.Response, error) {
-		<-req.Context().Done()
-		return nil, &url.Error{Op: "Get", URL: "/inner", Err: fmt.Errorf("traced: %w", req.Context().Err())}
-	}
+	wrapped := &url.Error{Op: "Get", URL: "/inner", Err: fmt.Errorf("traced: %w", context.DeadlineExceeded)}
+	wrapping := atTheDeadline(failing(wrapped))
 	for name, call := range map[string]func(context.Context, *atlasteams.Client) error{"a read": readTeam, "a write": deleteTeam} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
@@ -240,10 +246,7 @@ func TestDeadlineIsATimeoutThoughTheTransportWrapsIt(t *testing.T) {
 func TestTransportsOwnTimeoutStaysTheNetError(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		timeout := &net.OpError{Op: "dial", Err: context.DeadlineExceeded}
-		timingOut := func(req *http.Request) (*http.Response, error) {
-			<-req.Context().Done()
-			return nil, timeout
-		}
+		timingOut := atTheDeadline(failing(timeout))
 		ctx, cancel := context.WithTimeout(t.Context(), inTheRetry)
 		defer cancel()
 		err := readTeam(ctx, stubClient(t, firstThen(noRoute, timingOut), apiKey))
@@ -310,11 +313,7 @@ func TestFinalFailureAtTheDeadlineReplacesAnEarlierOne(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				atTheDeadline := func(req *http.Request) (*http.Response, error) {
-					<-req.Context().Done()
-					return tc.answer(req)
-				}
-				client := stubClient(t, firstThen(outage, atTheDeadline), apiKey)
+				client := stubClient(t, firstThen(outage, atTheDeadline(tc.answer)), apiKey)
 				matches(t, untilDeadline(t, inTheRetry, readTeam, client), tc.want) // and not ErrServer
 			})
 		})
